@@ -1,0 +1,1 @@
+"""Streets, demand and sites become a problem; its solution becomes a plan."""

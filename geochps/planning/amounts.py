@@ -1,0 +1,67 @@
+"""Read trips ("10min", "3km") and shares ("90%") as people write them."""
+
+import math
+import re
+
+from geochps.errors import InputError
+
+UNIT_OF_COST = {"distance": "m", "time": "s"}
+
+_SIZES = {
+    "distance": {
+        **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+        **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), 1000.0),
+        **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
+        **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
+    },
+    "time": {
+        **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+        **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
+        **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
+    },
+}
+_EXAMPLES = {"distance": "3km, 800m or 2mi", "time": "10min, 90s or 1h"}
+# A comma before exactly three digits may mark thousands or decimals, so it does not match.
+_AMOUNT = re.compile(r"([-+]?(?:\d+,(?!\d{3}(?!\d))\d+|\d*\.?\d+(?:e[-+]?\d+)?))\s*([a-z]*|%)")
+
+
+def parse_trip(value: str | float, cost: str, flag: str) -> float:
+    """A trip in metres or seconds, whichever `cost` is. A bare number is already in that unit."""
+    number, unit = _split(value)
+    for kind, sizes in _SIZES.items():
+        if unit in sizes and kind != cost:
+            raise InputError(
+                f"{flag} {value} is a {kind}, but trips are measured by {cost}. "
+                f"Add --cost {kind}, or give a {cost} such as {_EXAMPLES[cost]}."
+            )
+    trip = number * (_SIZES[cost].get(unit, math.nan) if unit else 1.0)
+    if not 0 < trip < math.inf:
+        raise InputError(
+            f"{flag} must be a {cost} above zero, such as {_EXAMPLES[cost]}; got {value}."
+        )
+    return trip
+
+
+def is_percentage(value: str | float) -> bool:
+    return _split(value)[1] == "%"
+
+
+def parse_share(value: str | float, flag: str) -> float:
+    """A share between 0 and 1, from "90%" or 0.9."""
+    number, unit = _split(value)
+    share = {"%": number / 100, "": number}.get(unit, math.nan)
+    if not 0 < share <= 1:
+        raise InputError(f"{flag} must be a share of the demand, such as 90% or 0.9; got {value}.")
+    return share
+
+
+def format_trip(trip: float, cost: str) -> str:
+    """A trip for a message, in a form that `parse_trip` reads back."""
+    return f"{trip:.0f} {UNIT_OF_COST[cost]}"
+
+
+def _split(value: str | float) -> tuple[float, str]:
+    match = _AMOUNT.fullmatch(str(value).strip().lower())
+    if match is None:
+        return math.nan, ""
+    return float(match[1].replace(",", ".")), match[2]

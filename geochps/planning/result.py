@@ -1,0 +1,94 @@
+"""What planning hands to the report. Frames are in EPSG:4326, costs in the summary's unit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
+FORMAT_VERSION = 1
+
+
+class Layers(Protocol):
+    """The frames that cost time and memory, so that a sweep builds only those that are read."""
+
+    @property
+    def assignments(self) -> GeoDataFrame: ...
+    @property
+    def points(self) -> DataFrame: ...
+    @property
+    def streets(self) -> GeoDataFrame: ...
+    @property
+    def routes(self) -> GeoDataFrame: ...
+    @property
+    def catchments(self) -> GeoDataFrame: ...
+    @property
+    def alternatives(self) -> GeoDataFrame: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One plan. A `site` column holds labels: "1", "2" for new sites, "A", "B" for existing ones.
+
+    Where demand is left out, or there is no existing site, labels are "" and costs NaN.
+
+    Attributes:
+        summary: ready for JSON.
+        sites: the new sites in opening order: id, label, name, street, lon, lat, demand,
+            mean_cost, loss_without, then the user's own columns.
+        existing: id, label, name, street, lon, lat, demand_before, demand, mean_cost, snap_m,
+            then the user's own columns.
+    """
+
+    summary: dict[str, Any]
+    sites: GeoDataFrame
+    existing: GeoDataFrame
+    credits: tuple[str, ...]
+    input_paths: tuple[Path, ...]
+    layers: Layers = field(repr=False)
+
+    @property
+    def assignments(self) -> GeoDataFrame:
+        """Each row of the demand, with its own geometry.
+
+        Columns: id, weight, unserved_weight, site (the one that serves most of it), site_before,
+        cost, cost_before, snap_m, then the user's own.
+        """
+        return self.layers.assignments
+
+    @property
+    def points(self) -> DataFrame:
+        """The demand as it was routed: lon, lat, weight, served, site, cost, cost_before."""
+        return self.layers.points
+
+    @property
+    def streets(self) -> GeoDataFrame:
+        """Each segment once, judged at its middle: road_class, site, cost, cost_before."""
+        return self.layers.streets
+
+    @property
+    def routes(self) -> GeoDataFrame:
+        """Lines along the streets: site, flow. Flow x cost sums to the median objective."""
+        return self.layers.routes
+
+    @property
+    def catchments(self) -> GeoDataFrame:
+        """The area that each site serves: site, demand."""
+        return self.layers.catchments
+
+    @property
+    def alternatives(self) -> GeoDataFrame:
+        """Places near each new site that would cost under 1% more: site, street."""
+        return self.layers.alternatives
+
+
+@dataclass(frozen=True, eq=False)
+class SweepResult:
+    """A plan for each weight column, seed and p, in that order, and what they say together."""
+
+    results: tuple[Result, ...]
+    summary: dict[str, Any]
