@@ -1,0 +1,1 @@
+"""Streets from any source become one compact directed graph; snapping; shortest paths."""

@@ -1,0 +1,58 @@
+"""The street network of one mode of travel, as every source delivers it."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+from geochps.arrays import Bools, Floats, Ints
+
+LONLAT = "EPSG:4326"
+OSM_CREDIT = "Streets © OpenStreetMap contributors (ODbL)"
+
+
+class RoadClass(IntEnum):
+    """How major a road is. Trunk roads count as primary, and tertiary roads as secondary."""
+
+    MOTORWAY = 0
+    PRIMARY = 1
+    SECONDARY = 2
+    LOCAL = 3
+    SERVICE = 4
+    PATH = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Streets:
+    """Nodes, and the street segments between them. Every node can reach every other."""
+
+    crs: pyproj.CRS  # local, in metres
+
+    node_xy: Floats
+    node_id: Ints  # the source's ids; nodes that we make have negative ones
+    can_host: Bools  # intersections that touch no motorway, ramp, bridge or tunnel
+
+    # One row for each segment, whichever ways it may be travelled.
+    tail: Ints
+    head: Ints
+    length_m: Floats
+    forward_s: Floats  # from tail to head; inf where that is not allowed
+    backward_s: Floats
+    geometry: NDArray[np.object_]  # LineStrings in `crs`, from tail to head
+    name: NDArray[np.object_]
+    road_class: NDArray[np.uint8]
+    attachable: Bools  # not a motorway, ramp, bridge or tunnel
+
+    assumed_speed_share: float  # of the length
+    credit: str
+    label: str
+    warnings: tuple[str, ...]
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north, in degrees."""
+        to_lonlat = pyproj.Transformer.from_crs(self.crs, LONLAT, always_xy=True)
+        return to_lonlat.transform_bounds(*shapely.total_bounds(self.geometry))
