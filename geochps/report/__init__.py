@@ -1,0 +1,1 @@
+"""A plan becomes files, a map and words."""

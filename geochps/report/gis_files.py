@@ -1,0 +1,86 @@
+"""GeoPackage and GeoJSON files that keep whatever columns the user brought."""
+
+import json
+import sqlite3
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyogrio
+from geopandas import GeoDataFrame
+from pyogrio.errors import DataLayerError, DataSourceError
+
+_EMPTY_LAYER_TYPES = {"routes": "LineString", "catchments": "MultiPolygon"}
+_PLAIN_KINDS = {"string", "integer", "floating", "mixed-integer-float", "boolean", "date"}
+
+
+def write_geopackage(path: Path, layers: Mapping[str, GeoDataFrame]) -> None:
+    try:
+        for name, frame in layers.items():
+            _write_layer(path, name, _portable(frame))
+        _check_complete(path, layers)
+    except (DataLayerError, DataSourceError, sqlite3.Error) as error:
+        raise OSError(f"{path.name} could not be written. Is the disk full? ({error})") from error
+
+
+def write_geojson(path: Path, frame: GeoDataFrame) -> None:
+    collection = _portable(frame).replace([np.inf, -np.inf], np.nan).to_geo_dict(drop_id=True)
+    path.write_text(json.dumps(collection, default=str) + "\n", encoding="utf-8")
+
+
+def _write_layer(path: Path, name: str, frame: GeoDataFrame) -> None:
+    taken = {column.casefold() for column in frame.columns if column != frame.geometry.name}
+    pyogrio.write_dataframe(
+        frame,
+        path,
+        layer=name,
+        driver="GPKG",
+        geometry_type=_EMPTY_LAYER_TYPES.get(name, "Point") if frame.empty else None,
+        use_arrow=True,
+        # Older GIS programs warn about later versions, which add nothing that we use.
+        dataset_options={"VERSION": "1.2"},
+        layer_options={"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken)},
+    )
+
+
+def _check_complete(path: Path, layers: Mapping[str, GeoDataFrame]) -> None:
+    """GDAL does some of its writing on closing, and a failure there raises nothing."""
+    with closing(sqlite3.connect(path)) as database:
+        for name, frame in layers.items():
+            (rows,) = database.execute(f'SELECT count(*) FROM "{name}"').fetchone()
+            indexed = "SELECT 1 FROM gpkg_extensions WHERE table_name = ?"
+            if rows != len(frame) or not database.execute(indexed, [name]).fetchone():
+                raise sqlite3.DataError(f"layer {name} is incomplete")
+
+
+def _portable(frame: GeoDataFrame) -> GeoDataFrame:
+    """The frame with names that differ by more than case, and with types that GIS formats have."""
+    taken: set[str] = set()
+    columns = {}
+    for name, values in frame.drop(columns=frame.geometry.name).items():
+        unique = _unused(str(name), taken | {"geometry"})
+        taken.add(unique.casefold())
+        columns[unique] = _plain(values)
+    return GeoDataFrame(columns, geometry=frame.geometry.rename("geometry"))
+
+
+def _plain(values: pd.Series) -> pd.Series:
+    if values.dtype.kind in "bifM":
+        return values
+    if values.dtype == object and pd.api.types.infer_dtype(values) in _PLAIN_KINDS:
+        return values.convert_dtypes()
+    if values.dtype.kind == "u":
+        return values.astype("Int64")
+    if isinstance(values.dtype, pd.StringDtype):
+        return values
+    return values.astype(object).map(str, na_action="ignore").astype("string")
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    unique, number = name, 1
+    while unique.casefold() in taken:
+        number += 1
+        unique = f"{name}_{number}"
+    return unique

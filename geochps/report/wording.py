@@ -1,0 +1,161 @@
+"""Figures as words, for the page and the terminal alike. Everything returned is plain text."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+Summary = Mapping[str, Any]
+
+MISSING = "\N{EN DASH}"
+
+
+def cost_text(cost: float | None, unit: str) -> str:
+    """A cost in metres ("m") or seconds ("s") as "850 m", "1.57 km", "45 s" or "4.2 min"."""
+    if cost is None or not math.isfinite(cost):
+        return MISSING
+    size, name = reading_unit(cost, unit)
+    if size == 1:
+        return f"{cost:.1f} {name}" if 0 < cost < 1 else f"{cost:.0f} {name}"
+    value = cost / size
+    decimals = 0 if value >= 99.95 else 2 if unit == "m" and value < 9.995 else 1
+    return f"{value:,.{decimals}f} {name}"
+
+
+def limit_text(cost: float, unit: str) -> str:
+    """A cost that someone chose, with no padding: "3 km", "10 min"."""
+    size, name = reading_unit(cost, unit)
+    return f"{cost / size:g} {name}"
+
+
+def reading_unit(cost: float, unit: str) -> tuple[int, str]:
+    """The size and the name of the unit in which people would say this cost."""
+    size, name = (1000, "km") if unit == "m" else (60, "min")
+    return (size, name) if cost >= size - 0.5 else (1, unit)
+
+
+def amount_text(amount: float | None) -> str:
+    """A weight or a sum of money: "231,800", "12.5", "0.004"."""
+    if amount is None or not math.isfinite(amount):
+        return MISSING
+    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"
+
+
+def share_text(share: float | None) -> str:
+    """A share as a percentage that never rounds to none or to all."""
+    if share is None:
+        return MISSING
+    percent = round(100 * share, 9)
+    if 0 < percent < 0.1:
+        return "<0.1%"
+    if 99.9 < percent < 100:
+        return ">99.9%"
+    return f"{percent:.1f}%" if 0 < percent < 9.95 or 99 < percent < 100 else f"{percent:.0f}%"
+
+
+def change_text(before: float | None, after: float | None) -> str:
+    """The signed relative change, such as "-31%"."""
+    if not before or after is None:
+        return MISSING
+    if math.isclose(before, after):
+        return "same"
+    sign, size = "+" if after > before else "-", share_text(abs(after - before) / before)
+    return f"{sign}{size}" if size[0].isdigit() else size
+
+
+def count_text(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def gap_percent(gap: float | None) -> str:
+    """The gap, rounded up so that it never claims more than was proved."""
+    if gap is None:
+        return MISSING
+    return f"{math.ceil(round(gap * 10_000, 9)) / 100:g}%"
+
+
+def gap_text(summary: Summary) -> str:
+    """One sentence on how far from the best possible the answer can be."""
+    if summary["optimal"]:
+        return "Proved optimal: no other choice of as many sites does better."
+    if summary["gap"] is None:
+        return "Not proved: there is no bound on how much better another choice could be."
+    margin = gap_percent(max(summary["gap"], 1e-6))
+    return f"Proved close: no other choice of as many sites is more than {margin} better."
+
+
+def objective_name(summary: Summary) -> str:
+    """What a study makes best, in the terms of `objective_text`."""
+    objective = summary["settings"]["objective"]
+    if objective == "coverage":
+        return within_name(summary)
+    return "Worst trip" if objective == "center" else "Mean trip"
+
+
+def within_name(summary: Summary) -> str:
+    return f"Demand within {limit_text(summary['within'], summary['unit'])}"
+
+
+def objective_text(value: float | None, summary: Summary) -> str:
+    """A study's objective, or a change in it, as a mean trip, a worst trip or a share of demand."""
+    if value is None:
+        return MISSING
+    objective = summary["settings"]["objective"]
+    if objective == "center":
+        return cost_text(value, summary["unit"])
+    each = value / served_weight(summary)
+    return share_text(each) if objective == "coverage" else cost_text(each, summary["unit"])
+
+
+def served_weight(summary: Summary) -> float:
+    return summary["total_weight"] - summary["unserved_weight"]
+
+
+def headline(summary: Summary) -> str:
+    """What a study's new sites achieve, in one sentence."""
+    count = len(summary["sites"])
+    if count == 0:
+        return "No new site would improve on the existing ones."
+    before, after = summary["objective_before"], summary["objective"]
+    kind = "proposed site" if summary.get("evaluation") else "new site"
+    subject, s = count_text(count, kind), "s" if count == 1 else ""
+    was, now = objective_text(before, summary), objective_text(after, summary)
+    name = objective_name(summary).lower()
+    is_coverage = summary["settings"]["objective"] == "coverage"
+    if before is None:
+        if is_coverage:
+            return f"{subject} put{s} {now} of {name}."
+        return f"{subject} give{s} a {name} of {now}."
+    if math.isclose(before, after):
+        return f"{subject} leave{s} the {name} at {now}."
+    if is_coverage:
+        return f"{subject} raise{s} the {name} from {was} to {now}."
+    return f"{subject} cut{s} the {name} by {share_text(1 - after / before)}, from {was} to {now}."
+
+
+def comparison(summary: Summary) -> list[tuple[str, str, str, str]]:
+    """A study's main figures, as rows of name, before, after and change."""
+    rows = []
+    for name, key in [
+        ("Mean trip", "mean_cost"),
+        ("90th percentile", "p90_cost"),
+        ("Worst trip", "worst_cost"),
+    ]:
+        before, after = summary[f"{key}_before"], summary[key]
+        costs = cost_text(before, summary["unit"]), cost_text(after, summary["unit"])
+        rows.append((name, *costs, change_text(before, after)))
+    if summary["within"] is not None:
+        before, after = summary["share_within_before"], summary["share_within"]
+        change = MISSING if before is None else f"{100 * (after - before):+.1f} pts"
+        rows.append((within_name(summary), share_text(before), share_text(after), change))
+    return rows
+
+
+def shortfall_text(summary: Summary) -> str:
+    """How the proposed sites of an evaluation compare with the best plan of their number."""
+    ours, best = summary["objective"], summary["evaluation"]["best_objective"]
+    if math.isclose(ours, best):
+        return "The search found no better plan with as many sites."
+    name = objective_name(summary).lower()
+    figures = f"{name} {objective_text(ours, summary)} against {objective_text(best, summary)}"
+    by = f" by {share_text(abs(ours - best) / best)}" if best else ""
+    return f"The proposal falls short of the best plan found with as many sites{by}: {figures}."
