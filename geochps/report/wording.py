@@ -159,3 +159,22 @@ def shortfall_text(summary: Summary) -> str:
     figures = f"{name} {objective_text(ours, summary)} against {objective_text(best, summary)}"
     by = f" by {share_text(abs(ours - best) / best)}" if best else ""
     return f"The proposal falls short of the best plan found with as many sites{by}: {figures}."
+
+
+def sweep_verdicts(sweep: Summary) -> list[str]:
+    """What a sweep says about the number of sites, where costs or a target were given."""
+    verdicts = []
+    if sweep["best_p"] is not None:
+        verdicts.append(f"The total cost is lowest with {count_text(sweep['best_p'], 'new site')}.")
+    if sweep["target"] is not None:
+        plan, value = sweep["plans"][0], sweep["target"]["value"]
+        if sweep["target"]["measure"] == "mean_cost":
+            target = f"a mean trip of {limit_text(value, plan['unit'])}"
+        else:
+            target = f"{100 * value:g}% of {within_name(plan).lower()}"
+        if sweep["target_p"] is None:
+            verdicts.append(f"No plan here reaches the target, {target}.")
+        else:
+            sites = count_text(sweep["target_p"], "new site")
+            verdicts.append(f"It takes {sites} to reach the target, {target}.")
+    return verdicts

@@ -1,0 +1,92 @@
+"""What the map's colours are and what they mean.
+
+Sites take hues from the colour-blind-safe sets of Okabe and Ito and of Paul Tol. The scales run
+from light to dark, so they also hold in grey.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from geochps.arrays import Floats, Ints
+from geochps.report.wording import reading_unit
+
+NEW_SITES = ("#d55e00", "#0072b2", "#009e73", "#aa3377", "#e69f00", "#332288", "#3fa9e0")
+EXISTING_SITES = ("#8794a3", "#b5a488", "#59626e", "#a9bcc4", "#857560", "#b3a9c0")
+COSTS = ("#f0c330", "#f7933f", "#e4645d", "#bc3587", "#8410a0", "#42049b", "#140a45")
+GAINS = ("#c3c7cd", "#9ed49b", "#4fbdb0", "#2496c1", "#2262ab", "#23348c", "#0a1440")
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Classes of equal width. Class i holds the values above edge i - 1, up to edge i."""
+
+    edges: tuple[float, ...]
+    colours: tuple[str, ...]
+    unit: str
+
+    def classes(self, values: Floats) -> Ints:
+        """The class of each value, and -1 where there is none."""
+        return np.where(np.isfinite(values), np.searchsorted(self.edges, values), -1)
+
+    def for_page(self) -> dict[str, object]:
+        size, unit = reading_unit(self.edges[-1], self.unit)
+        ticks = [f"{round(edge / size, 2):g}" for edge in self.edges]
+        names = [
+            "none" if ticks[0] == "0" else f"up to {ticks[0]} {unit}",
+            *(f"{low} to {high} {unit}" for low, high in pairwise(ticks)),
+            f"over {ticks[-1]} {unit}",
+        ]
+        return {"colours": self.colours, "ticks": ticks, "unit": unit, "names": names}
+
+
+def cost_scale(top: float, unit: str, within: float | None) -> Scale:
+    """Classes up to about `top`. A reach, if there is one, is the edge of a class."""
+    step = round_step(top / len(COSTS), unit)
+    if within:
+        step = within / min((1, 2, 4, 5), key=lambda parts: abs(within / parts - step))
+    return Scale(tuple(step * i for i in range(1, len(COSTS))), COSTS, unit)
+
+
+def gain_scale(top: float, unit: str) -> Scale:
+    step = round_step(top / (len(GAINS) - 1), unit)
+    # The first class is for no gain, give or take rounding.
+    return Scale((1e-3, *(step * i for i in range(1, len(GAINS) - 1))), GAINS, unit)
+
+
+def round_step(cost: float, unit: str) -> float:
+    """The round number of metres, seconds or minutes that is nearest to a cost."""
+    cost = max(cost, 1)
+    if unit == "s" and 12 < cost < 80:
+        return min((15, 30, 60), key=lambda step: abs(math.log(step / cost)))
+    size, _ = reading_unit(cost, unit)
+    power = size * 10 ** math.floor(math.log10(cost / size))
+    return min((power * m for m in (1, 2, 3, 5, 10)), key=lambda step: abs(math.log(step / cost)))
+
+
+def site_colours(new: int, existing: int, borders: Ints) -> list[str]:
+    """A colour for each new site, then each existing one. `borders` holds pairs that touch.
+
+    A site keeps the colour of its number unless a neighbour has it, so that colours stay put
+    from one plan of a sweep to the next.
+    """
+    neighbours = defaultdict(set)
+    for first, second in borders.tolist():
+        neighbours[max(first, second)].add(min(first, second))
+    colours: list[str] = []
+    for palette, count in ((NEW_SITES, new), (EXISTING_SITES, existing)):
+        for number in range(count):
+            taken = {colours[site] for site in neighbours[len(colours)] if site < len(colours)}
+            turn = number % len(palette)
+            choices = palette[turn:] + palette[:turn]
+            colours.append(next((c for c in choices if c not in taken), choices[0]))
+    return colours
+
+
+def ink(colour: str) -> str:
+    """Black or white, whichever reads on this colour."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return "#111" if 0.3 * red + 0.59 * green + 0.11 * blue > 135 else "#fff"

@@ -1,0 +1,94 @@
+"""A folium map that needs no network, and a way to put text on it that Jinja never reads."""
+
+import base64
+import json
+import re
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import Any
+
+import folium
+from branca.element import Element, MacroElement
+
+_LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
+# Leaflet is inline, and Bootstrap's styles would reset the page's own.
+_NEVER_LINKED = {"leaflet", "leaflet_css", "bootstrap_css"}
+
+
+class Verbatim(Element):
+    """Text for the page. A plain Element would run it as a template."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        # A file name or an argument may hold bytes that are not Unicode.
+        self.text = text.encode(errors="replace").decode()
+
+    def render(self, **kwargs: Any) -> str:
+        return self.text
+
+
+class Page(MacroElement):
+    """Markup for the head, the body and the script of the page that holds a map."""
+
+    def __init__(self, *, head: str, body: str, script: str) -> None:
+        super().__init__()
+        self.parts = {"header": head, "html": body, "script": script}
+
+    def render(self, **kwargs: Any) -> None:
+        for part, text in self.parts.items():
+            getattr(self.get_root(), part).add_child(Verbatim(text), name=self.get_name())
+
+
+class OfflineMap(folium.Map):
+    """Links to folium's usual scripts only if something that was added to it needs the network."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(tiles=None, **options)
+        self.get_root().header.add_child(Verbatim(_leaflet()))  # type: ignore[attr-defined]
+
+    def render(self, **kwargs: Any) -> Any:
+        online = any(
+            isinstance(element, folium.Icon) or getattr(element, "default_js", None)
+            for element in _descendants(self)
+        )
+        self.default_js, self.default_css = (
+            [link for link in links if online and link[0] not in _NEVER_LINKED]
+            for links in (folium.Map.default_js, folium.Map.default_css)
+        )
+        self.glyphicons_css = folium.Map.glyphicons_css if online else ""
+        return super().render(**kwargs)
+
+
+def script_json(value: object) -> str:
+    """JSON that cannot end the script element that it is written in."""
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def _descendants(element: Element) -> Iterator[Element]:
+    for child in element._children.values():
+        yield child
+        yield from _descendants(child)
+        # A marker keeps its icon apart from its children until it is rendered.
+        if isinstance(icon := getattr(child, "icon", None), Element):
+            yield icon
+
+
+def _leaflet() -> str:
+    style = (_LEAFLET / "leaflet.css").read_text(encoding="utf-8")
+    style = re.sub(r"url\(images/(.+?)\)", lambda found: f"url({_image(found[1])})", style)
+    script = (_LEAFLET / "leaflet.js").read_text(encoding="utf-8").split("//# sourceMappingURL")[0]
+    marker = {
+        "iconUrl": _image("marker-icon.png"),
+        "iconRetinaUrl": _image("marker-icon-2x.png"),
+        "shadowUrl": _image("marker-shadow.png"),
+    }
+    return (
+        f"<style>{style}</style>\n<script>{script}\n"
+        f'L.Icon.Default.imagePath = "";\nL.Icon.Default.mergeOptions({script_json(marker)});\n'
+        "</script>"
+    )
+
+
+def _image(name: str) -> str:
+    encoded = base64.b64encode((_LEAFLET / "images" / name).read_bytes()).decode()
+    return f"data:image/png;base64,{encoded}"

@@ -1,0 +1,64 @@
+// The other half of packing.py.
+
+async function unpackIntegers(text) {
+  const binary = atob(text);
+  const packed = new Uint8Array(binary.length);
+  for (let i = 0; i < packed.length; i++) packed[i] = binary.charCodeAt(i);
+  const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
+  const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const n = planes.length / 4;
+  const values = new Int32Array(n);
+  for (let i = 0; i < n; i++) {
+    const zigzag =
+      planes[i] | (planes[n + i] << 8) | (planes[2 * n + i] << 16) | (planes[3 * n + i] << 24);
+    values[i] = (zigzag >>> 1) ^ -(zigzag & 1);
+  }
+  return values;
+}
+
+function runningSum(steps) {
+  let sum = 0;
+  return steps.map((step) => (sum += step));
+}
+
+// A table with its `blocks` replaced by arrays. Places gain x and y; lines gain ends and boxes.
+async function unpackTable(packed, blocks) {
+  const table = { ...packed };
+  await Promise.all(
+    Object.entries(packed.blocks).map(async ([name, position]) => {
+      table[name] = await unpackIntegers(blocks[position]);
+    }),
+  );
+  if (table.dx) Object.assign(table, { x: runningSum(table.dx), y: runningSum(table.dy) });
+  if (table.counts) {
+    table.ends = runningSum(table.counts);
+    table.boxes = boxes(table);
+  }
+  return table;
+}
+
+// Left, top, right and bottom of each line.
+function boxes({ x, y, counts, ends }) {
+  const all = new Int32Array(4 * ends.length);
+  ends.forEach((end, line) => {
+    let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
+    for (let i = end - counts[line]; i < end; i++) {
+      left = Math.min(left, x[i]);
+      right = Math.max(right, x[i]);
+      top = Math.min(top, y[i]);
+      bottom = Math.max(bottom, y[i]);
+    }
+    all.set([left, top, right, bottom], 4 * line);
+  });
+  return all;
+}
+
+async function unpackPlan(packed, blocks) {
+  const plan = { ...packed };
+  await Promise.all(
+    ["streets", "demand", "leftOut", "routes", "alternatives"].map(async (name) => {
+      plan[name] = await unpackTable(packed[name], blocks);
+    }),
+  );
+  return plan;
+}
