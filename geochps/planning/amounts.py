@@ -42,8 +42,10 @@ def parse_trip(value: str | float, cost: str, flag: str) -> float:
     return trip
 
 
-def is_percentage(value: str | float) -> bool:
-    return _split(value)[1] == "%"
+def is_share(value: str | float) -> bool:
+    """Whether this is a percentage, or a bare number too small to be a trip."""
+    number, unit = _split(value)
+    return unit == "%" or (not unit and 0 < number <= 1)
 
 
 def parse_share(value: str | float, flag: str) -> float:
@@ -56,8 +58,7 @@ def parse_share(value: str | float, flag: str) -> float:
 
 
 def format_trip(trip: float, cost: str) -> str:
-    """A trip for a message, in a form that `parse_trip` reads back."""
-    return f"{trip:.0f} {UNIT_OF_COST[cost]}"
+    return f"{trip:,.0f} {UNIT_OF_COST[cost]}"
 
 
 def _split(value: str | float) -> tuple[float, str]:

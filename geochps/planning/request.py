@@ -1,20 +1,20 @@
 """What a user asks for, checked before any file is read."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any
 
 from geochps.errors import InputError
 from geochps.planning.amounts import UNIT_OF_COST, parse_trip
-from geochps.solver.options import DEFAULT_MEMORY_BYTES, GhsParameters, Search
+from geochps.solver.options import DEFAULT_MEMORY_BYTES, GhsParameters, Search, check_number
 
 ZONES = ("spread", "point")
 MODES = ("drive", "walk", "bike")
 COSTS = ("distance", "time")
 DIRECTIONS = ("from-site", "to-site", "round-trip")
 DEFAULT_MAX_SNAP_M = 1000.0
+_SMALLEST_MAX_SNAP_M = 1.0
+_SMALLEST_TIME_LIMIT_S = 0.001
 
 # A path, a (Geo)DataFrame or an osmnx graph. Naming those types would import their libraries.
 Source = Any
@@ -69,9 +69,9 @@ class Request:
         _check_choice("--mode", self.mode, MODES)
         _check_choice("--cost", self.cost, COSTS)
         _check_choice("--direction", self.direction, DIRECTIONS)
-        _check_positive("--max-snap", self.max_snap_m, "metres")
+        check_number("--max-snap", self.max_snap_m, _SMALLEST_MAX_SNAP_M)
         if self.time_limit_s is not None:
-            _check_positive("--time-limit", self.time_limit_s, "seconds")
+            check_number("--time-limit", self.time_limit_s, _SMALLEST_TIME_LIMIT_S)
         _check_distinct("--weight", self.weight)
         _check_distinct("--seed", self.seeds)
         if not self.seeds:
@@ -110,11 +110,6 @@ class Request:
 def _check_choice(flag: str, value: str, choices: Sequence[str]) -> None:
     if value not in choices:
         raise InputError(f"{flag} must be one of {', '.join(choices)}; got {value}.")
-
-
-def _check_positive(flag: str, value: object, unit: str) -> None:
-    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"{flag} must be a number of {unit} above zero; got {value}.")
 
 
 def _check_distinct(flag: str, values: Sequence[object]) -> None:

@@ -1,0 +1,168 @@
+"""The three things that can be asked of a study."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from geochps.errors import InputError
+from geochps.planning.choice import make_choice
+from geochps.planning.executors import LocalPool, Pool
+from geochps.planning.how_many import read_prices, read_target, sweep_summary
+from geochps.planning.loading import load_inputs
+from geochps.planning.request import Request, Source
+from geochps.planning.result import Result, SweepResult
+from geochps.planning.scenarios import Scenario, is_worse, solve_scenarios
+from geochps.planning.stopwatch import Stopwatch
+from geochps.planning.study import Study, build_study
+from geochps.planning.summary import make_result
+from geochps.solver import Budget, Solution, score, solve
+from geochps.solver.options import check_whole
+
+MOST_PLANS = 10_000
+
+
+def run_site(request: Request, p: int) -> Result:
+    """Choose p new sites."""
+    check_whole("-p", p, 1)
+    _check_one_scenario(request)
+    stopwatch = Stopwatch()
+    study, budget = _prepare(request, stopwatch)
+    _check_enough_candidates(study, p)
+    (scenario,) = _scenarios(study)
+    with stopwatch.stage("solve", "Choosing sites"), budget.catching_interrupt():
+        solution = solve(study.problems[scenario.column], p, scenario.search, budget)
+    with stopwatch.stage("describe", "Describing the plan"):
+        result = _result(study, scenario, solution, p)
+    result.summary["seconds"] = stopwatch.seconds
+    return result
+
+
+def run_evaluate(request: Request, proposed: Source) -> Result:
+    """Score the user's own sites against the best plan of as many."""
+    if proposed is None:
+        raise InputError("There are no sites to evaluate. Name their file with --proposed.")
+    _check_one_scenario(request)
+    stopwatch = Stopwatch()
+    study, budget = _prepare(request, stopwatch, proposed)
+    (scenario,) = _scenarios(study)
+    problem, search = study.problems[scenario.column], scenario.search
+    nodes = np.setdiff1d(study.proposed.node, study.existing.node)
+    p = len(study.proposed)
+    with stopwatch.stage("solve", "Finding the best plan to compare"), budget.catching_interrupt():
+        best = solve(problem, min(p, len(study.candidates)), search, budget, nodes.tolist())
+    with stopwatch.stage("describe", "Describing the plan"):
+        objective = score(problem, search, nodes)
+        is_best = not is_worse(objective, best.objective, search)
+        own = replace(best, objective=objective, optimal=best.optimal and is_best)
+        choice = make_choice(study, scenario.column, search, study.proposed)
+        result = make_result(choice, own, p=p, seed=search.seed)
+        result.summary["evaluation"] = _evaluation(objective, _result(study, scenario, best, p))
+    result.summary["seconds"] = stopwatch.seconds
+    return result
+
+
+def run_sweep(
+    request: Request,
+    ps: Sequence[int],
+    *,
+    site_cost: float | None = None,
+    unit_cost: float | None = None,
+    target: str | float | None = None,
+    scheduler: str | None = None,
+) -> SweepResult:
+    """Make a plan for each weight column, seed and p."""
+    ps = _checked_sizes(ps, request)
+    prices, goal = read_prices(site_cost, unit_cost), read_target(target, request)
+    stopwatch = Stopwatch()
+    with closing(_open_pool(scheduler)) as pool:
+        study, budget = _prepare(request, stopwatch)
+        _check_enough_candidates(study, ps[-1])
+        scenarios = _scenarios(study)
+        count = len(scenarios) * len(ps)
+        with stopwatch.stage("solve", f"Choosing sites for {count} plan{'s' * (count > 1)}"):
+            pool.load(study.problems)
+            with budget.catching_interrupt():
+                solutions = solve_scenarios(pool, scenarios, ps, budget)
+    if not any(solutions.values()):
+        raise KeyboardInterrupt
+    results = []
+    with stopwatch.stage("describe", "Describing the plans"):
+        for scenario, by_p in solutions.items():
+            for p, solution in by_p.items():
+                results.append(_result(study, scenario, solution, p))
+                results[-1].summary["seconds"] = {"solve": round(solution.seconds, 3)}
+        summary = sweep_summary([result.summary for result in results], request, prices, goal)
+    if len(results) < count:
+        summary["warnings"].append(f"Interrupted with {len(results)} of the {count} plans made.")
+    return SweepResult(tuple(results), summary | {"seconds": stopwatch.seconds})
+
+
+def _prepare(
+    request: Request, stopwatch: Stopwatch, proposed: Source = None
+) -> tuple[Study, Budget]:
+    inputs = load_inputs(request, stopwatch, proposed)
+    budget = Budget(request.time_limit_s)
+    with stopwatch.stage("attach", "Attaching demand and sites to the streets"):
+        study = build_study(request, inputs)
+    return study, budget
+
+
+def _scenarios(study: Study) -> list[Scenario]:
+    searches = [study.request.search(seed) for seed in study.request.seeds]
+    return [Scenario(column, search) for column in study.problems for search in searches]
+
+
+def _result(study: Study, scenario: Scenario, solution: Solution, p: int) -> Result:
+    sites = study.candidates.take(study.candidates.positions(np.array(solution.sites, np.intp)))
+    choice = make_choice(study, scenario.column, scenario.search, sites)
+    return make_result(choice, solution, p=p, seed=scenario.search.seed)
+
+
+def _evaluation(objective: float, best: Result) -> dict[str, Any]:
+    best_objective = best.summary["objective"]
+    larger = max(objective, best_objective)
+    return {
+        "best_objective": best_objective,
+        "shortfall": abs(objective - best_objective) / larger if larger else 0.0,
+        "best_sites": best.summary["sites"],
+    }
+
+
+def _open_pool(scheduler: str | None) -> Pool:
+    if scheduler is None:
+        return LocalPool()
+    try:
+        from geochps.planning.cluster import DaskPool
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it: pip install distributed") from None
+    return DaskPool(scheduler)
+
+
+def _check_one_scenario(request: Request) -> None:
+    for flag, values in (("--weight", request.weight), ("--seed", request.seeds)):
+        if len(values) > 1:
+            raise InputError(f"One plan takes one {flag}. To compare several, use sweep.")
+
+
+def _checked_sizes(ps: Sequence[int], request: Request) -> list[int]:
+    count = len(ps) * max(len(request.weight), 1) * len(request.seeds)
+    if not 0 < count <= MOST_PLANS:
+        raise InputError(
+            f"A sweep makes from 1 to {MOST_PLANS:,} plans, and this one would make {count:,}. "
+            "Give -p a range such as 1-10."
+        )
+    for p in ps:
+        check_whole("-p", p, 1)
+    return sorted({int(p) for p in ps})
+
+
+def _check_enough_candidates(study: Study, p: int) -> None:
+    count = len(study.candidates)
+    if p > count:
+        raise InputError(
+            f"-p asks for {p:,} new sites, but there {'is' if count == 1 else 'are'} only "
+            f"{count:,} allowed candidate{'s' * (count > 1)}. Lower -p, or allow more places."
+        )

@@ -1,0 +1,32 @@
+"""The street to name a site by."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from geochps.arrays import Ints
+from geochps.network.streets import Streets
+from geochps.planning.centrelines import least_of_each
+
+_NEAR_M = 300.0
+
+
+class StreetNames:
+    def __init__(self, streets: Streets) -> None:
+        named = np.flatnonzero((streets.name != "") & streets.attachable)
+        ends = np.concatenate([streets.tail[named], streets.head[named]])
+        segment = np.tile(named, 2)
+        grandest = least_of_each(ends, streets.road_class[segment])
+        self._nodes = ends[grandest]
+        self._names = streets.name[segment[grandest]]
+        self._node_xy = streets.node_xy
+        self._tree = KDTree(streets.node_xy[self._nodes])
+
+    def at(self, nodes: Ints) -> list[str]:
+        """The largest named street at each node, else "near" the closest one, else ""."""
+        _, closest = self._tree.query(self._node_xy[nodes], distance_upper_bound=_NEAR_M)
+        return [self._name(node, named) for node, named in zip(nodes, closest, strict=True)]
+
+    def _name(self, node: int, named: int) -> str:
+        if named == len(self._nodes):
+            return ""
+        return self._names[named] if self._nodes[named] == node else f"near {self._names[named]}"
