@@ -7,6 +7,7 @@ import numpy as np
 from geopandas import GeoSeries
 from numpy.typing import NDArray
 from pandas import DataFrame
+from pyproj import CRS
 
 from geochps.arrays import Floats, Ints
 
@@ -24,3 +25,4 @@ class Layer:
     rows: Ints  # the row numbers that the user sees
     weights: dict[str, Floats]  # demand only, by column; {"": ones} when all weigh alike
     warnings: tuple[str, ...]
+    crs: CRS  # in which the input gave its places
