@@ -115,14 +115,7 @@ def _projected(links: Links, label: str, credit: str, warnings: tuple[str, ...])
             f"{label} has only motorways, ramps, bridges and tunnels, where nothing can be "
             "placed. Use a network that has the ordinary streets too."
         )
-    crs = _local_crs(links.node_lonlat)
-    to_metres = pyproj.Transformer.from_crs(LONLAT, crs, always_xy=True)
-    points = np.column_stack(to_metres.transform(*links.lines.points.T.copy()))
-    if not np.isfinite(points).all():
-        raise InputError(
-            f"The streets of {label} are spread too far over the globe to be one region. "
-            "Check their coordinates."
-        )
+    crs, points = to_local_metres(links.lines.points, label)
     node_xy = np.empty_like(links.node_lonlat)
     node_xy[links.tail] = points[links.lines.firsts]
     node_xy[links.head] = points[links.lines.lasts]
@@ -152,8 +145,21 @@ def _projected(links: Links, label: str, credit: str, warnings: tuple[str, ...])
     )
 
 
-def _local_crs(lonlat: Floats) -> pyproj.CRS:
+def to_local_metres(lonlat: Floats, label: str) -> tuple[pyproj.CRS, Floats]:
+    """A projection centred on the points, and the points in it."""
     # A mean of directions, not of numbers, holds across the 180th meridian too.
     lon = np.degrees(np.angle(np.exp(1j * np.radians(lonlat[:, 0])).mean()))
     lat = lonlat[:, 1].mean()
-    return pyproj.CRS(f"+proj=tmerc +lon_0={lon:.2f} +lat_0={lat:.2f} +datum=WGS84 +units=m")
+    crs = pyproj.CRS(f"+proj=tmerc +lon_0={lon:.2f} +lat_0={lat:.2f} +datum=WGS84 +units=m")
+    points = reproject(lonlat, LONLAT, crs)
+    if not np.isfinite(points).all():
+        raise InputError(
+            f"The streets of {label} are spread too far over the globe to be one region. "
+            "Check their coordinates."
+        )
+    return crs, points
+
+
+def reproject(points: Floats, source: pyproj.CRS | str, target: pyproj.CRS | str) -> Floats:
+    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))

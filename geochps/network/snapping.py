@@ -36,7 +36,7 @@ def snap(streets: Streets, xy: Floats) -> Snap:
     xy = np.asarray(xy, dtype=np.float64).reshape(-1, 2)
     if not len(xy):
         return Snap(np.empty(0, dtype=np.int64), np.empty(0), np.empty(0), xy)
-    placed = (np.abs(xy) < _OFF_THE_EARTH_M).all(axis=1)
+    placed = np.abs(xy).max(axis=1) < _OFF_THE_EARTH_M
     xy = np.where(placed[:, None], xy, 0.0)
 
     segments = np.flatnonzero(streets.attachable)

@@ -49,6 +49,12 @@ HIGHWAYS = {
     "steps": Highway(RoadClass.PATH, 0, "walk"),
     "corridor": Highway(RoadClass.PATH, 0, "walk"),
 }
+# Values of `highway` that no mode can use.
+NOT_STREETS = frozenset(
+    {"abandoned", "bus_guideway", "bus_stop", "construction", "disused", "elevator", "escape"}
+    | {"escalator", "no", "planned", "platform", "proposed", "raceway", "razed", "rest_area"}
+    | {"services", "emergency_bay", "via_ferrata"}
+)
 
 # The most specific key that is present decides.
 _ACCESS_KEYS = {
@@ -57,13 +63,13 @@ _ACCESS_KEYS = {
     "walk": ("foot", "access"),
 }
 _GENERAL_KEYS = ("vehicle", "access")
-_ONEWAY_KEYS = {
+ONEWAY_KEYS = {
     "drive": ("oneway:motorcar", "oneway:motor_vehicle", "oneway"),
     "bike": ("oneway:bicycle", "oneway"),
     "walk": ("oneway:foot",),
 }
 _CLOSED = frozenset(
-    "no private permit agricultural forestry emergency military psv bus taxi".split()  # noqa: SIM905
+    {"no", "private", "permit", "agricultural", "forestry", "emergency", "military", "psv", "bus"}
 )
 _NOT_FOR_DRIVING = frozenset({"parking_aisle", "parking", "drive-through", "emergency_access"})
 _NO = frozenset({"no", "false", "0", ""})
@@ -75,7 +81,7 @@ _CYCLEWAY_KEYS = ("cycleway", "cycleway:left", "cycleway:right")
 KEYS = frozenset(
     {"highway", "area", "service", "junction", "bridge", "tunnel", "motorroad"}
     | {"maxspeed", "maxspeed:forward", "maxspeed:backward", *_CYCLEWAY_KEYS}
-    | {key for keys in (*_ACCESS_KEYS.values(), *_ONEWAY_KEYS.values()) for key in keys}
+    | {key for keys in (*_ACCESS_KEYS.values(), *ONEWAY_KEYS.values()) for key in keys}
 )
 
 _SPEED = re.compile(r"(?:[a-z-]+:zone:?)?(\d+(?:[.,]\d+)?)\s*([a-z/]*)")
@@ -165,7 +171,7 @@ def _may_use(tags: Tags, highway: Highway, mode: str) -> bool:
 def _directions(tags: Tags, mode: str) -> tuple[bool, bool]:
     if mode == "bike" and any(tags.get(key, "").startswith("opposite") for key in _CYCLEWAY_KEYS):
         return True, True
-    oneway = next((tags[key] for key in _ONEWAY_KEYS[mode] if tags.get(key)), None)
+    oneway = next((tags[key] for key in ONEWAY_KEYS[mode] if tags.get(key)), None)
     if oneway in _FORWARD:
         return True, False
     if oneway in _BACKWARD:

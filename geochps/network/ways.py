@@ -42,7 +42,7 @@ def link_ways(ways: Ways, label: str, mode: str) -> tuple[Links, Ints]:
         )
     rule_numbers: dict[Rule, int] = {}
     rule_of_way = np.array([rule_numbers.setdefault(r, len(rule_numbers)) for r in ways.rules])
-    rules = np.rec.fromrecords(list(rule_numbers), names=Rule._fields)
+    rules = np.rec.fromrecords(list(rule_numbers), formats=None, names=Rule._fields)
     names = np.array(ways.names, dtype=object)
 
     symmetric = rules.forward & rules.backward & (rules.forward_kph == rules.backward_kph)
