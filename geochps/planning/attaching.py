@@ -1,19 +1,15 @@
 """How points meet the streets, and what to say of those that do not."""
 
 import numpy as np
-import shapely
 
 from geochps.arrays import Floats, Ints
-from geochps.inputs import Layer, explain_misplaced
+from geochps.inputs import Layer, is_raster
 from geochps.network.graph import Doors
 from geochps.network.snapping import Snap, snap
 from geochps.network.streets import Streets
 from geochps.planning.centrelines import Projection
-from geochps.planning.loading import widened
 
 _ROWS_LISTED = 5
-# Points this close to the streets' box are in the right place and merely far from a street.
-_NEARBY_M = 5000.0
 
 
 def snap_places(streets: Streets, lonlat: Floats) -> Snap:
@@ -48,11 +44,12 @@ def doors_at(streets: Streets, cost: str, segment: Ints, fraction: Floats) -> Do
 def rows_text(layer: Layer, rows: Ints) -> str:
     """Rows by the numbers that the user sees, such as "rows 2, 7 and 9"."""
     numbers = [str(number) for number in layer.rows[rows[:_ROWS_LISTED]]]
+    word = "cell" if is_raster(layer.path) else "row"
     if len(rows) == 1:
         name = layer.names[rows[0]]
-        return f"row {numbers[0]} ({name})" if name else f"row {numbers[0]}"
+        return f"{word} {numbers[0]} ({name})" if name else f"{word} {numbers[0]}"
     last = f"{len(rows) - _ROWS_LISTED:,} more" if len(rows) > _ROWS_LISTED else numbers.pop()
-    return f"rows {', '.join(numbers)} and {last}"
+    return f"{word}s {', '.join(numbers)} and {last}"
 
 
 def too_far_text(layer: Layer, rows: Ints, streets: Streets, max_snap_m: float) -> str:
@@ -61,12 +58,3 @@ def too_far_text(layer: Layer, rows: Ints, streets: Streets, max_snap_m: float) 
         f"{layer.label}: {rows_text(layer, rows)} {'lies' if len(rows) == 1 else 'lie'} "
         f"more than {max_snap_m:,.6g} m from any usable street of {streets.label}"
     )
-
-
-def cause_text(layer: Layer, rows: Ints, streets: Streets) -> str:
-    """Why these rows lie off the streets, and what to do."""
-    around = shapely.box(*widened(streets.bounds, _NEARBY_M))
-    elsewhere = rows[~shapely.intersects(around, layer.geometry.to_numpy()[rows])]
-    if len(elsewhere):
-        return explain_misplaced(layer, elsewhere, streets.bounds)
-    return "If the coordinates are right, use streets that reach further, or raise --max-snap."

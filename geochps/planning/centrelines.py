@@ -33,7 +33,7 @@ class Projection:
         return np.column_stack(self._transformer.transform(*lonlat.T))
 
     def to_lonlat(self, xy: Floats) -> Floats:
-        return np.column_stack(self._transformer.transform(*xy.T, direction="INVERSE"))
+        return np.column_stack(self._transformer.transform(xy[:, 0], xy[:, 1], direction="INVERSE"))
 
     def shapes_to_lonlat(self, shapes: Shapes) -> Shapes:
         return shapely.transform(shapes, self.to_lonlat)

@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Mapping
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
+from typing import cast
 
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 
@@ -36,7 +37,7 @@ class _Problems(WorkerPlugin):
 
 def _solve_on_worker(plugin: str, chain: Chain, seconds: float) -> list[Solution]:
     budget = Budget(None if math.isinf(seconds) else max(seconds, math.ulp(0.0)))
-    return solve_chain(get_worker().plugins[plugin].problems, chain, budget)
+    return solve_chain(cast(_Problems, get_worker().plugins[plugin]).problems, chain, budget)
 
 
 class DaskPool:

@@ -8,9 +8,9 @@ import shapely
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.errors import InputError
-from geochps.inputs import Layer
+from geochps.inputs import Layer, explain_misplaced
 from geochps.network.streets import Streets
-from geochps.planning.attaching import cause_text, rows_text, snap_places, too_far_text
+from geochps.planning.attaching import rows_text, snap_places, too_far_text
 from geochps.planning.loading import widened
 from geochps.planning.request import Request
 from geochps.planning.zones import Parts, demand_parts
@@ -73,7 +73,7 @@ def check_demand(request: Request, demand: Demand, column: str, streets: Streets
     faults = []
     if len(far):
         where = too_far_text(layer, far, streets, request.max_snap_m)
-        faults.append((far, where, " " + cause_text(layer, far, streets)))
+        faults.append((far, where, " " + explain_misplaced(layer, far, streets.bounds)))
     if len(nowhere):
         where = f"{layer.label}: there is no usable place in {rows_text(layer, nowhere)}"
         faults.append((nowhere, where, " Fill in the coordinates."))

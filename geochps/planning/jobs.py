@@ -10,6 +10,7 @@ import numpy as np
 from geochps.errors import InputError
 from geochps.planning.choice import make_choice
 from geochps.planning.executors import LocalPool, Pool
+from geochps.planning.flags import flags, ranges_text
 from geochps.planning.how_many import read_prices, read_target, sweep_summary
 from geochps.planning.loading import load_inputs
 from geochps.planning.request import Request, Source
@@ -17,7 +18,7 @@ from geochps.planning.result import Result, SweepResult
 from geochps.planning.scenarios import Scenario, is_worse, solve_scenarios
 from geochps.planning.stopwatch import Stopwatch
 from geochps.planning.study import Study, build_study
-from geochps.planning.summary import make_result
+from geochps.planning.summary import make_result, plain
 from geochps.solver import Budget, Solution, score, solve
 from geochps.solver.options import check_whole
 
@@ -97,7 +98,11 @@ def run_sweep(
         summary = sweep_summary([result.summary for result in results], request, prices, goal)
     if len(results) < count:
         summary["warnings"].append(f"Interrupted with {len(results)} of the {count} plans made.")
-    return SweepResult(tuple(results), summary | {"seconds": stopwatch.seconds})
+    summary["seconds"] = stopwatch.seconds
+    asked = {"site_cost": site_cost, "unit_cost": unit_cost, "target": target}
+    columns = [column for column in study.problems if column]
+    settings = flags(study, p=ranges_text(ps), weight=columns, seed=request.seeds, **asked)
+    return SweepResult(tuple(results), summary | {"settings": plain(settings)})
 
 
 def _prepare(
@@ -134,10 +139,15 @@ def _evaluation(objective: float, best: Result) -> dict[str, Any]:
 def _open_pool(scheduler: str | None) -> Pool:
     if scheduler is None:
         return LocalPool()
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise InputError("--scheduler takes an address, such as tcp://127.0.0.1:8786.")
     try:
         from geochps.planning.cluster import DaskPool
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install it: pip install distributed") from None
+        raise InputError(
+            "--scheduler needs Dask, which the `cluster` extra brings. "
+            "Install it with: pip install distributed"
+        ) from None
     return DaskPool(scheduler)
 
 

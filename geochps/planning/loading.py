@@ -70,7 +70,7 @@ def load_inputs(request: Request, stopwatch: Stopwatch, proposed: Source = None)
         exclude=layers.get("exclude"),
         proposed=layers.get("proposed"),
         warnings=(*layer_warnings, *line_warnings, *streets.warnings),
-        paths=tuple(Path(source) for source in given if is_path(source)),
+        paths=tuple(Path(source).expanduser() for source in given if is_path(source)),
     )
 
 

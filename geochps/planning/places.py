@@ -9,10 +9,10 @@ from pandas import DataFrame
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.errors import InputError
-from geochps.inputs import Layer
+from geochps.inputs import Layer, explain_misplaced
 from geochps.network.snapping import Snap, split
 from geochps.network.streets import Streets
-from geochps.planning.attaching import cause_text, rows_text, snap_places, too_far_text
+from geochps.planning.attaching import rows_text, snap_places, too_far_text
 from geochps.planning.centrelines import Projection, inner_points, points_inside
 
 
@@ -79,7 +79,7 @@ def attach_sites(
         distance = f" (the nearest is {nearest_m:,.0f} m away)" if np.isfinite(nearest_m) else ""
         raise InputError(
             f"{too_far_text(layer, far, streets, max_snap_m)}{distance}. "
-            + cause_text(layer, far, streets)
+            + explain_misplaced(layer, far, streets.bounds)
         )
     streets, node = split(streets, found)
     return streets, Places.of_rows(layer, np.arange(len(node)), node, found.distance_m)
@@ -154,14 +154,12 @@ def _users_candidates(
     near = found.distance_m <= max_snap_m
     far, warnings = np.setdiff1d(row, row[near]), []
     if len(far):
-        where, cause = (
-            too_far_text(layer, far, streets, max_snap_m),
-            cause_text(layer, far, streets),
-        )
+        where = too_far_text(layer, far, streets, max_snap_m)
+        cause = explain_misplaced(layer, far, streets.bounds)
         if len(far) == len(shapes):
             raise InputError(f"No candidate is on the network. {where}. {cause}")
         warnings.append(f"{where}, and cannot be chosen. {cause}")
-    streets, node = split(streets, Snap(*(column[near] for column in found)))
+    streets, node = split(streets, Snap._make(column[near] for column in found))
     places = Places.of_rows(
         layer,
         np.concatenate([row[near], areas[area]]),

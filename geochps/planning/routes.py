@@ -81,7 +81,7 @@ def route_lines(choice: Choice) -> tuple[Ints, Floats, Shapes]:
 
 def _subtree_sums(parent: Ints, nodes: Ints, weights: Floats) -> Floats:
     """The weight at or below each node of a tree. Each round hands it twice as far up."""
-    sums = np.bincount(nodes, weights, len(parent))
+    sums = np.bincount(nodes, weights, len(parent)).astype(float)
     ancestor = parent.copy()
     below = np.flatnonzero(ancestor >= 0)
     while len(below):

@@ -1,8 +1,6 @@
 """A plan in figures, ready for JSON."""
 
 import math
-from dataclasses import asdict
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,36 +8,14 @@ from pandas import DataFrame
 
 from geochps.arrays import Floats
 from geochps.planning.choice import Choice
+from geochps.planning.flags import flags
 from geochps.planning.frames import PlanLayers, site_frames
-from geochps.planning.loading import is_path
 from geochps.planning.result import FORMAT_VERSION, Result
-from geochps.planning.study import Study
-from geochps.solver import GhsParameters, Solution
+from geochps.solver import Solution
 
 _PLACE_KEYS = ["id", "label", "name", "street", "lon", "lat"]
 _NEW_SITE_KEYS = [*_PLACE_KEYS, "demand", "mean_cost", "loss_without"]
 _EXISTING_SITE_KEYS = [*_PLACE_KEYS, "demand_before", "demand", "mean_cost", "snap_m"]
-_SAME_NAME_AS_FLAG = (
-    "place",
-    "zones",
-    "mode",
-    "cost",
-    "direction",
-    "within",
-    "oneway_column",
-    "speed_column",
-    "title",
-    "x_column",
-    "y_column",
-    "wkt_column",
-    "id_column",
-    "name_column",
-    "encoding",
-    "decimal",
-    "objective",
-    "method",
-    "prove",
-)
 
 
 class _Trips(NamedTuple):
@@ -83,7 +59,7 @@ def make_result(choice: Choice, solution: Solution, *, p: int, seed: int) -> Res
         "existing": _records(existing, _EXISTING_SITE_KEYS),
         "opening_order": _opening_order(choice, solution.objective_before),
         "warnings": list(dict.fromkeys([*study.warnings[choice.column], *solution.warnings])),
-        "settings": _settings(study, choice.column, p, seed),
+        "settings": flags(study, p=p, weight=choice.column, seed=seed),
     }
     credits = (study.streets.credit,) if study.streets.credit else ()
     layers = PlanLayers(choice)
@@ -123,28 +99,3 @@ def _records(frame: DataFrame, keys: list[str]) -> list[dict[str, Any]]:
 def _opening_order(choice: Choice, before: float | None) -> list[dict[str, Any]]:
     steps = zip(choice.new.ids, [before, *choice.objectives], choice.objectives, strict=False)
     return [{"id": id_, "objective": now, "gain": gain(was, now)} for id_, was, now in steps]
-
-
-def _settings(study: Study, column: str, p: int, seed: int) -> dict[str, Any]:
-    """What it takes to repeat this plan, by flag. Files are named without their folders."""
-    request, inputs = study.request, study.inputs
-    network = Path(request.network).name if is_path(request.network) else inputs.streets.label
-    roles = ("demand", "existing", "candidates", "exclude", "proposed")
-    layers = {role: getattr(inputs, role) for role in roles}
-    usual = asdict(GhsParameters())
-    ghs = {name: value for name, value in asdict(request.ghs).items() if value != usual[name]}
-    settings = {
-        "network": None if request.network is None else network,
-        **{role: layer.label for role, layer in layers.items() if layer is not None},
-        "weight": column or None,
-        "p": p if inputs.proposed is None else None,
-        **{name: getattr(request, name) for name in _SAME_NAME_AS_FLAG},
-        "crs": None if request.crs is None else str(request.crs),
-        "layer": request.layers or None,
-        "max_snap": request.max_snap_m,
-        "seed": seed,
-        "time_limit": request.time_limit_s,
-        "memory": request.memory_bytes,
-        "ghs": ghs or None,
-    }
-    return {flag: value for flag, value in settings.items() if value is not None}
