@@ -5,9 +5,11 @@ osmium picks the streets, adds their coordinates and writes them to a scratch fi
 line-based OPL format, which numpy then reads in bulk.
 """
 
+import ctypes
 import re
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -42,7 +44,7 @@ def read_osm(path: Path, file_format: str, mode: str) -> Streets:
     )
     limits.check_file_size(path.stat().st_size, limit_bytes, path.name)
     source = osmium.io.File(str(path.resolve()), file_format)
-    with tempfile.TemporaryDirectory(prefix="geochps-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="geochps-", ignore_cleanup_errors=True) as scratch:
         opl = Path(scratch) / "streets.opl"
         try:
             _write_streets(source, opl, mode)
@@ -75,8 +77,23 @@ def _write_streets(source: osmium.io.File, opl: Path, mode: str) -> None:
         osmium.apply(nodes, locations)
     streets = osmium.filter.TagFilter(*(("highway", value) for value in highways_for(mode)))
     target = osmium.io.File(str(opl), "opl,add_metadata=false,locations_on_ways=true")
-    with osmium.io.Reader(source, osmium.osm.WAY) as ways, osmium.SimpleWriter(target) as writer:
+    with osmium.io.Reader(source, osmium.osm.WAY) as ways, _writing(target) as writer:
         osmium.apply(ways, streets, locations, writer)
+
+
+@contextmanager
+def _writing(target: osmium.io.File) -> Iterator[osmium.SimpleWriter]:
+    writer = osmium.SimpleWriter(target)
+    try:
+        yield writer
+        writer.close()
+    except BaseException:
+        try:
+            writer.close()
+        except (RuntimeError, osmium.InvalidLocationError):
+            # Its destructor would try to close it again and abort the process, so it must live on.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+        raise
 
 
 def _read_ways(opl: Path, label: str, mode: str) -> Ways:
