@@ -1,0 +1,141 @@
+"""The commands that solve benchmark files and cost matrices."""
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from geochps.atomic import check_targets
+from geochps.cli import tables, terminal
+from geochps.cli.command import fail
+from geochps.cli.options import OUTPUT, SEARCH, Json, Searching, Seed, option
+from geochps.cli.progress import showing_progress
+from geochps.planning.result import FORMAT_VERSION
+from geochps.report import wording
+from geochps.report.csv_file import write_csv
+from geochps.solver.options import Search
+
+if TYPE_CHECKING:
+    from geochps.instances.validation import Row
+
+
+def solve(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A pmed, TSPLIB .tsp or DIMACS .gr(.gz) file, or a cost matrix in .csv or .npy.",
+        ),
+    ],
+    *,
+    p: Annotated[
+        int | None, option("N", "How many new sites. Default: as a pmed file says.", None, "-p")
+    ] = None,
+    existing: Annotated[
+        str | None, option("IDS", "Sites already open, by their ids in the file: 1-10,17.")
+    ] = None,
+    within: Annotated[
+        float | None, option("X", "The reach of a site for coverage, in the file's unit.", SEARCH)
+    ] = None,
+    seed: Seed = 0,
+    json: Json = False,
+    search: Searching,
+) -> None:
+    """Solve a benchmark file or a cost matrix.
+
+    geochps solve pmed1.txt --existing 1-10 --prove
+    """
+    settings = search.search(seed, within)
+    with showing_progress():
+        from geochps.instances.run import solve_file
+        from geochps.solver import Budget
+
+        summary = solve_file(file, p, existing, settings, Budget(search.time_limit))
+    terminal.warn(summary["warnings"])
+    if json:
+        terminal.show_json(summary)
+        return
+    row = {
+        "Before": _figure(summary["objective_before"]),
+        "Objective": _figure(summary["objective"]),
+        "Bound": _figure(summary["bound"]),
+        "Gap": wording.gap_percent(summary["gap"]),
+        "Seconds": f"{summary['seconds']['solve']:.2f}",
+    }
+    terminal.show_table([row])
+    terminal.say()
+    terminal.say(f"New sites: {', '.join(map(str, summary['sites'])) or 'none'}", "bold")
+    tables.show_proof(summary)
+
+
+def validate(
+    *,
+    data: Annotated[
+        Path | None,
+        option("DIR", "The folder of pmed1.txt to pmed40.txt. Default: download them once."),
+    ] = None,
+    q: Annotated[
+        int, option("10|0", "Existing sites: nodes 1 to 10, as in the paper, or none.")
+    ] = 10,
+    only: Annotated[str | None, option("RANGE", "Only these instances: 1-5,9.")] = None,
+    seed: Seed = 0,
+    csv: Annotated[Path | None, option("FILE", "Also write the table here.", OUTPUT)] = None,
+    json: Json = False,
+    search: Searching,
+) -> None:
+    """Run the OR-Library suite, beside the optima and the paper's results.
+
+    The exit status is 1 if the default method misses an optimum.
+    --time-limit applies to each instance.
+    """
+    settings = search.search(seed)
+    if csv is not None:
+        check_targets([csv], data.glob("pmed*.txt") if data else [])
+    with showing_progress():
+        from geochps.instances import validation
+
+        rows = list(validation.validate(data, q, settings, search.time_limit, only))
+    missed = [row.instance for row in rows if row.objective != row.optimum]
+    records = [dataclasses.asdict(row) for row in rows]
+    if csv is not None:
+        write_csv(csv, list(records[0]), [list(record.values()) for record in records])
+    if json:
+        terminal.show_json({"format_version": FORMAT_VERSION, "instances": records})
+    else:
+        _show_suite(rows, len(rows) - len(missed))
+    if missed and search.method == Search().method:
+        fail(f"The default method missed the optimum of {', '.join(missed)}.")
+
+
+def _show_suite(rows: Sequence["Row"], reached: int) -> None:
+    table = [
+        {
+            "Instance": row.instance,
+            "n": row.n,
+            "p": row.p,
+            "Optimum": _figure(row.optimum),
+            "Paper": _figure(row.paper),
+            "Paper s": "" if row.paper_seconds is None else f"{row.paper_seconds:.2f}",
+            "Ours": _figure(row.objective),
+            "Gap": wording.gap_percent(row.gap),
+            "Proved": "yes" if row.proved else "no",
+            "Seconds": f"{row.seconds:.2f}",
+        }
+        for row in rows
+    ]
+    terminal.show_table(table, words=["Instance"])
+    terminal.say()
+    proved, seconds = sum(row.proved for row in rows), sum(row.seconds for row in rows)
+    terminal.say(
+        f"{reached} of {len(rows)} at the optimum, {proved} proved, in {seconds:.1f} s.", "bold"
+    )
+    if in_paper := [row for row in rows if row.paper is not None]:
+        matched = sum(row.paper == row.optimum for row in in_paper)
+        terminal.say(f"The paper: {matched} of {len(in_paper)} at the optimum.")
+
+
+def _figure(value: float | None) -> str:
+    """A value in full, since benchmark values are compared digit by digit."""
+    return "" if value is None else f"{value:.14g}"

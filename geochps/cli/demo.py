@@ -1,0 +1,43 @@
+"""The bundled city."""
+
+import os
+import shlex
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from geochps.cli import studies, terminal
+from geochps.cli.options import Output, Reading, Searching, Study
+
+NEW_SITES = 3
+INTRODUCTION = (
+    "Coquimbo and La Serena, Chile. The three warehouses are illustrative. "
+    "Streets (c) OpenStreetMap contributors; streets and zones from AequilibraE's model."
+)
+
+
+def demo(output: Output) -> None:
+    """Site new warehouses in a bundled city. Needs no files and no internet."""
+    folder = sample_folder()
+    study: dict[str, Any] = {
+        "network": folder / "streets.osm.pbf",
+        "demand": folder / "zones.geojson",
+        "weight": "population",
+        "existing": folder / "warehouses.csv",
+        "title": "Coquimbo and La Serena (illustrative warehouses)",
+    }
+    flags = [word for name, value in study.items() for word in (f"--{name}", str(value))]
+    words = ["geochps", "site", *flags, "-p", str(NEW_SITES), "--out", str(output.out)]
+    quoted = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    for line, style in [(INTRODUCTION, ""), ("This demo is the command:", ""), (quoted, "cyan")]:
+        terminal.say(line, style, stderr=output.json)
+    study["weight"] = [study["weight"]]
+    studies.site(NEW_SITES, Study(**study), output, Searching(), Reading())
+
+
+def sample_folder() -> Path:
+    """Inside the package once it is installed, and beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    installed = package / "sample_data"
+    folder = installed if installed.is_dir() else package.parent / "sample_data"
+    return folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder

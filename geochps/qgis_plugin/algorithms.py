@@ -1,0 +1,134 @@
+"""The three algorithms. Each runs the command of the same name."""
+# ruff: noqa: N802
+
+from __future__ import annotations
+
+import shlex
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+)
+from qgis.core import QgsProcessingParameterDefinition as Definition
+from qgis.PyQt.QtGui import QIcon
+
+from . import command, outputs, parameters
+from .arguments import Arguments, is_set
+
+_COMMON_HELP = (
+    "Streets come from a line layer, a file or a place name. With none of these, they are "
+    "downloaded round the inputs.\nRest the pointer on an input to see its help."
+)
+
+
+class Study(QgsProcessingAlgorithm):
+    TITLE: str
+    HELP: str
+    OUTPUTS = outputs.PLAN
+
+    def inputs(self) -> list[Definition]:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortHelpString(self) -> str:
+        return f"{self.HELP}\n{_COMMON_HELP}"
+
+    def tags(self) -> list[str]:
+        return ["warehouse", "depot", "facility", "location", "allocation", "p-median"]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(Path(__file__).with_name("icon.svg")))
+
+    def createInstance(self) -> Study:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for definition in [*self.inputs(), *(output.definition() for output in self.OUTPUTS)]:
+            self.addParameter(definition)
+
+    def checkParameterValues(
+        self, values: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        conflict = _conflict(values)
+        return (False, conflict) if conflict else super().checkParameterValues(values, context)
+
+    def processAlgorithm(
+        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, str]:
+        conflict = _conflict(values)  # A model runs its steps without checking them first.
+        if conflict:
+            raise QgsProcessingException(conflict)
+        words = [*command.find_command(), self.name()]
+        scratch = Path(tempfile.mkdtemp(prefix="geochps-", dir=QgsProcessingUtils.tempFolder()))
+        try:
+            arguments = Arguments(values, context, feedback, scratch)
+            for definition in self.parameterDefinitions():
+                if not definition.isDestination():
+                    words += arguments.of(definition)
+            words += ["--out", str(scratch / "out")]
+            feedback.pushCommandInfo(" ".join(map(shlex.quote, words)))
+            command.run(words, feedback)
+            results = {}
+            for done, output in enumerate(self.OUTPUTS, 1):
+                if feedback.isCanceled():
+                    return {}
+                results[output.name] = output.deliver(self, values, context, scratch / "out")
+                feedback.setProgress(100 * done / len(self.OUTPUTS))
+            return {name: place for name, place in results.items() if place}
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _conflict(values: dict[str, Any]) -> str:
+    def count(*names: str) -> int:
+        return sum(is_set(values.get(name)) for name in names)
+
+    if count("DEMAND", "DEMAND_RASTER") != 1:
+        return "Choose one source of demand: a layer or a raster."
+    if count("NETWORK", "NETWORK_FILE", "PLACE") > 1:
+        return "Choose one source of streets: a layer, a file or a place."
+    return ""
+
+
+class Site(Study):
+    TITLE = "Choose new sites"
+    HELP = (
+        "Finds where new warehouses, depots or shops shorten trips the most, given the sites that "
+        "you have. The log says how close to the best possible the plan is proved to be."
+    )
+
+    def inputs(self) -> list[Definition]:
+        return parameters.for_site()
+
+
+class Sweep(Study):
+    TITLE = "Compare numbers of sites"
+    HELP = (
+        "Makes a plan for each number of new sites, and shows what each added site gains. "
+        "The layers hold the plan that first reaches the target, else the one of least total "
+        "cost, else the largest. The HTML map steps through them all."
+    )
+    OUTPUTS = outputs.SWEEP
+
+    def inputs(self) -> list[Definition]:
+        return parameters.for_sweep()
+
+
+class Evaluate(Study):
+    TITLE = "Evaluate proposed sites"
+    HELP = "Scores your own sites, and says how far they fall short of the best plan with as many."
+
+    def inputs(self) -> list[Definition]:
+        return parameters.for_evaluate()
