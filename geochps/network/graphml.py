@@ -44,7 +44,8 @@ def read_graphml(path: Path, packing: str) -> Any:
         *(ValueError, LookupError, TypeError, AttributeError),  # networkx checks little
     ) as error:
         raise InputError(
-            f"{path.name} is damaged, cut short or not GraphML ({error}). Save or fetch it again."
+            f"{path.name} is damaged, cut short or not GraphML ({error}). "
+            "Save or fetch it again; it must be in the encoding that it declares."
         ) from error
     for key, value in graph.graph.get("edge_default", {}).items():
         for *_, attributes in graph.edges(data=True):

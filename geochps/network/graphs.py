@@ -98,15 +98,21 @@ def _usable_edges(graph: Any, label: str, mode: str, warnings: list[str]) -> lis
     two_way = dict.fromkeys(ONEWAY_KEYS[mode], "no")
     made_by_osmnx = _made_by_osmnx(graph)
     directed = graph if graph.is_directed() else graph.to_directed(as_view=True)
-    edges, closed = [], 0
+    edges, closed, doubtful = [], 0, 0
     for origin, target, attributes in directed.edges(data=True):
         # osmnx makes edges of every way in a file, rivers and fences included.
         no_street = made_by_osmnx and "osmid" in attributes and not texts(attributes.get("highway"))
-        rule = None if no_street else rule_of({**attributes, **two_way}, mode)
+        tags = {**attributes, **two_way}
+        # osmnx drops the tags that open such a street again, such as motor_vehicle=yes.
+        in_doubt = made_by_osmnx and "no" in texts(tags.get("access"))
+        if in_doubt:
+            tags["access"] = [value for value in texts(tags["access"]) if value != "no"]
+        rule = None if no_street else rule_of(tags, mode)
         if rule is None:
             closed += 1
         else:
             edges.append(_Edge((origin, target), attributes, rule))
+            doubtful += in_doubt
     if not edges:
         raise InputError(
             f"{label} has no edges that are open to --mode {mode}. "
@@ -116,6 +122,11 @@ def _usable_edges(graph: Any, label: str, mode: str, warnings: list[str]) -> lis
         warnings.append(
             f"Left out {closed:,} of the {closed + len(edges):,} edges of {label}, "
             f"whose tags close them to --mode {mode}."
+        )
+    if doubtful:
+        warnings.append(
+            f"Kept {doubtful:,} edges of {label} with access=no, because osmnx does not record "
+            "who is exempt. An .osm.pbf extract or `geochps fetch` does."
         )
     if (fetched_for := graph.graph.get(MODE_ATTRIBUTE, mode)) != mode:
         warnings.append(

@@ -53,7 +53,7 @@ def read_osm(path: Path, file_format: str, mode: str) -> Streets:
                 raise OSError(f"Cannot write a scratch file in {scratch}: {error}") from error
             raise InputError(
                 f"{path.name} is damaged, cut short or not OpenStreetMap data ({error}). "
-                "Download or export it again."
+                "Download or export it again; XML must be in the encoding that it declares."
             ) from error
         ways = _read_ways(opl, path.name, mode)
     _locate_unsaved_nodes(source, ways)

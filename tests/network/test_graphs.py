@@ -121,6 +121,16 @@ def test_speeds(attributes, kph):
     assert speeds_kph(load_streets(two_way(**attributes), "drive")) == [kph]
 
 
+def test_access_no_stands_only_where_its_exemptions_can_be_seen(tmp_path):
+    exempt = STREET | {"access": "no", "motor_vehicle": "yes"}
+    ways = [([1, 2], STREET), ([2, 3], exempt), ([2, 12], STREET | {"access": "private"})]
+    streets = load_streets(osmnx.graph_from_xml(write_osm(tmp_path, ways)), "drive")
+    assert streets.node_id.tolist() == [1, 2, 3]
+    assert "Kept 2 edges" in streets.warnings[1]
+    with pytest.raises(InputError, match="no edges"):
+        load_streets(two_way(access="no"), "drive")
+
+
 def test_walkers_keep_their_own_times_and_not_a_drivers():
     assert speeds_kph(load_streets(two_way(speed_kph=4), "walk")) == [4]
     streets = load_streets(two_way(speed_kph=50), "walk")
