@@ -3,8 +3,6 @@
 A row is set aside only on two signs, for a filling station may well be called Total.
 """
 
-import re
-
 import numpy as np
 import shapely
 
@@ -22,9 +20,10 @@ NEAR_TOTAL = rf"(?i)(?:{TOTAL_WORD})[ :(].*|.* (?:{TOTAL_WORD}):?"
 UNIT = (
     r"(?i)[(\[]?(?:|-+|°.?|deg.*|decimal.*|dd|m|met(?:re|er)s?|ft|feet|wgs ?84|float|number)[)\]]?"
 )
-FOOTNOTE = re.compile(
-    r"[#*©`]|(?:sources?|notes?|fonte|fuente|quelle|exported|generated)\b|\(?\d+ rows",
-    re.IGNORECASE,
+WORDS = r"(?s).*\pL.*"
+FOOTNOTE = (
+    r"(?is)(?:[#*]+ |©|```|\(?\d+ rows|(?:exported|generated) (?:on|by|at|from) "
+    r"|(?:sources?|notes?|fonte|fuente|quelle|exported|generated) ?:).*"
 )
 
 
@@ -55,7 +54,8 @@ def _units(table: Table, placeless: Bools) -> Bools:
         first = {name: as_text(table.frame[name][:1]) for name in table.names}
         unit = {name: matching(cell, UNIT)[0] for name, cell in first.items()}
         found[0] = (
-            all(unit[name] and first[name][0].as_py() for name in table.place_columns)
+            any(unit[name] and first[name][0].as_py() for name in table.names)
+            and all(unit[name] for name in table.place_columns)
             and all(unit[name] for name in table.names if is_label_column(name))
             and not any(matching(cell, r"-?\d.*")[0] for cell in first.values())
         )
@@ -69,33 +69,36 @@ def _footnotes(table: Table, placeless: Bools) -> Bools:
         return found
     rows = table.frame[placeless]
     first = as_text(rows.iloc[:, 0])
-    others = sum(~is_blank(rows[name]) for name in table.names[1:])
-    worded = np.array([bool(FOOTNOTE.match(cell)) for cell in first.to_pylist()])
-    numeric = sum(matching(as_text(rows[name]), r"-?[\d.,]+") for name in table.names)
+    alone = sum(~is_blank(rows[name]) for name in table.names) == 1
     last_placed = np.flatnonzero(~placeless).max(initial=0)
     steps = np.arange(len(placeless)) - last_placed
     after_gap = (steps > 0) & (table.rows - table.rows[last_placed] > steps)
-    after_gap &= table.separator is not None or table.frame.dtypes.eq(object).all()
-    found[placeless] = (numeric == 0) & (worded | (after_gap[placeless] & (others == 0)))
+    found[placeless] = matching(first, FOOTNOTE) | (
+        after_gap[placeless] & alone & matching(first, WORDS)
+    )
     return found
 
 
 def _totals(table: Table, placeless: Bools) -> Bools:
     suspects = placeless.copy()
     suspects[-1] = True
-    named, nearly_named, has_text = np.zeros((3, len(placeless)), bool)
+    named, nearly_named, has_identity = np.zeros((3, len(placeless)), bool)
     for name in table.names:
         cells = as_text(table.frame[name][suspects])
-        named[suspects] |= matching(cells, TOTAL)
-        nearly_named[suspects] |= matching(cells, NEAR_TOTAL)
-        has_text[suspects] |= matching(cells, r"(?s).*\pL.*")
-    found = named & placeless
-    if shapely.get_dimensions(table.shapes[-1]) == 0 and len(placeless) > (1 if named[-1] else 2):
-        xy = shapely.get_coordinates(table.shapes[~found])
-        summed = np.allclose(xy[:-1].sum(axis=0), xy[-1], rtol=1e-5, atol=0) and xy[-1].all()
-        found[-1] = summed and (named[-1] or nearly_named[-1] or not has_text[-1])
+        exactly, nearly = matching(cells, TOTAL), matching(cells, NEAR_TOTAL)
+        named[suspects] |= exactly
+        nearly_named[suspects] |= nearly
+        own = matching(cells, "(?s).+" if is_label_column(name) else WORDS)
+        has_identity[suspects] |= own & ~exactly & ~nearly
+    found = named & placeless & ~has_identity
     unsure = ~found & (named | (placeless & nearly_named))
-    unsure[-1] |= placeless[-1] and not has_text[-1] and not found[-1]
+    labelled = named[-1] or nearly_named[-1]
+    if table.place_columns and (labelled or not has_identity[-1]):
+        unsure[-1] |= placeless[-1] and not found[-1]
+        # Dragging a sum along the last row adds up the coordinates too.
+        if shapely.get_dimensions(table.shapes[-1]) == 0 and len(found) > (1 if labelled else 3):
+            xy = shapely.get_coordinates(table.shapes)
+            found[-1] = xy[-1].all() and np.allclose(xy[:-1].sum(axis=0), xy[-1], 1e-5, 0)
     if unsure.any():
         quantities = [
             n for n in table.names if n not in table.place_columns and not is_label_column(n)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import pandas as pd
@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from geochps.errors import InputError
 from geochps.inputs import limits
 from geochps.inputs.encoding import to_utf8
-from geochps.inputs.grid import HEAD_ROWS, filled, find_header, read_grid, widest_row
+from geochps.inputs.grid import HEAD_ROWS, Row, filled, find_header, read_grid, widest_row
 from geochps.inputs.options import ReadOptions
 from geochps.inputs.table import Table
 
@@ -54,26 +54,27 @@ def _find_separator(text: str, options: ReadOptions) -> str:
     return " " if merit(best) <= (False, 1) and merit(" ")[0] else best
 
 
-def _records(data: bytes, separator: str, label: str) -> Iterator[list[str]]:
+def _records(data: bytes, separator: str, label: str) -> Iterator[Row]:
     """The file's rows. A stray quote would join several into one, so that is refused."""
-    lines = io.TextIOWrapper(io.BytesIO(data + f"\n{END}".encode()), encoding="utf-8", newline="")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    reader = csv.reader(chain(lines, [END]), delimiter=separator, skipinitialspace=True)
     edge = f"[{re.escape(separator)}\r\n]"
-    coordinate = re.compile(rf"{edge} *-?\d+[.,]?\d\d+ *{edge}")
-    line = 0
+    place = re.compile(rf"{edge} *-?(?:\d+[.,]\d+|\d{{4,}}) *{edge} *-?\d|{edge}\w+ ?\(+-?\d")
+    line, width = 0, 0
     for record in reader:
         if reader.line_num > line + 1 and any(
-            END in cell or (cell.count(separator) >= len(record) - 1 and coordinate.search(cell))
+            END in cell
+            or (cell.count(separator) >= min(width, len(record)) - 1 and place.search(cell))
             for cell in record
-            if "\n" in cell or "\r" in cell
+            if "\n" in cell or "\r" in cell or END in cell
         ):
             raise InputError(
                 f'{label}: a quote (") opens on line {line + 1} and runs on into the rows '
                 "below. Close it or remove it."
             )
-        line = reader.line_num
+        line, width = reader.line_num, len(record)
         if record != [END]:
-            yield record
+            yield tuple(record)  # which the garbage collector, unlike a list, soon leaves alone
 
 
 def _column(cells: Any) -> pd.Series:

@@ -1,6 +1,7 @@
 """A text file's bytes, whatever wrote them, as UTF-8."""
 
 import codecs
+import locale
 import re
 from itertools import islice
 
@@ -18,8 +19,10 @@ OTHER_CODE_PAGES = [
     *("cp874", "cp932", "gbk", "cp949", "cp950"),
 ]
 # Read as cp1252, other alphabets give runs of accented letters, or symbols inside words.
-NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][£¥³¹¼¾¿¯Ÿ]|[£¥³¹¼¾¯Ÿ][A-Za-zà-ÿ]|\ufffd")
-FOREIGN_RUN = re.compile(rb"[\x80-\xff][^\r\n,;\t\"<]{0,80}")
+NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f\xa0]{4}|(?!m³)[A-Za-z][£¥³¹¼¾¿¯Ÿ]|[£¥³¹¼¾¯Ÿ][A-Za-zà-ÿ]|\ufffd"
+)
+FOREIGN_RUN = re.compile(rb"[\x80-\xff][^\r\n,;\t\"<]*")
 SAMPLED_RUNS = 500
 
 
@@ -60,7 +63,10 @@ def guess_code_page(data: bytes, label: str) -> tuple[str, str]:
     ]
     text = b"\n".join(pieces)
     guess = "cp1252"
-    if len(NOT_WESTERN.findall(text.decode(guess, errors="replace"))) * 10 > len(pieces):
+    local = codecs.lookup(locale.getencoding()).name
+    if local in OTHER_CODE_PAGES and "\ufffd" not in text.decode(local, errors="replace"):
+        guess = local  # what Excel writes on this computer
+    elif len(NOT_WESTERN.findall(text.decode(guess, errors="replace"))) * 10 > len(pieces):
         from charset_normalizer import from_bytes
 
         best = from_bytes(text, cp_isolation=OTHER_CODE_PAGES).best()

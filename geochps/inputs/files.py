@@ -19,11 +19,11 @@ DELIMITED = (".csv", ".tsv", ".tab", ".txt", ".dat", "")
 GEOJSON = (".geojson", ".json")
 WORKBOOKS = (".xlsx", ".xlsm")
 PARQUET = (".parquet", ".geoparquet", ".pq")
-LAYERS = (".gpkg", ".gdb", ".fgb", ".sqlite", ".geojsonl", ".geojsons")
+LAYERS = (".gpkg", ".shp", ".gdb", ".fgb", ".geojsonl", ".geojsons")
 RASTERS = (".tif", ".tiff")
 ARCHIVES = (".zip", ".kmz")
 # In an archive these are the data, and a text file beside them is a read-me.
-PACKED = (".shp", ".kml", ".geojson", ".csv", ".tsv", *WORKBOOKS, *PARQUET, *LAYERS)
+PACKED = (".kml", ".geojson", ".csv", ".tsv", *WORKBOOKS, *PARQUET, *LAYERS)
 REMEDIES = {
     (".xls", ".xlsb", ".ods", ".numbers"): "Save it as .xlsx or CSV.",
     (".dbf", ".shx", ".prj", ".cpg"): "Give the Shapefile's .shp file.",
@@ -49,7 +49,7 @@ def read_file(path: Path, role: Role, options: ReadOptions, window: Bounds | Non
     except Exception as error:  # a damaged file can make a library raise nearly anything
         raise InputError(
             f"{path.name} is damaged, or is not what its extension says. Export it again. "
-            f"({' '.join(str(error).split()) or type(error).__name__})"
+            f"({' '.join(str(error).split('; It might help')[0].split()) or type(error).__name__})"
         ) from error
 
 
@@ -71,10 +71,8 @@ def _read(path: Path, label: str, role: Role, options: ReadOptions, window: Boun
         return read_workbook(path, label, role, options)
     if suffix in PARQUET:
         return read_parquet(path, label)
-    if suffix == ".shp":
-        return vector.read_shapefile(path.absolute(), label, role, options)
     if suffix in LAYERS:
-        return vector.read_layers(path.absolute(), label, role, options)
+        return vector.read_gis_file(path, label, role, options)
     return _read_text(path, label, role, options)
 
 
@@ -88,7 +86,7 @@ def _read_text(path: Path, label: str, role: Role, options: ReadOptions) -> Tabl
     limits.check_bytes(label, path.stat().st_size)
     data = _unzipped(path, label) if packed else path.read_bytes()
     if suffix in GEOJSON:
-        return vector.read_geojson(data, label, role, options)
+        return vector.read_geojson(data, label, options)
     if suffix == ".kml":
         return vector.read_kml(data, label, role, options)
     return read_delimited(data, label, options)

@@ -17,7 +17,10 @@ from geochps.inputs.table import Table, cell_text, is_blank
 Row = Sequence[Any]
 HEAD_ROWS = 100  # the header is looked for among these
 CHUNK_CELLS = 200_000  # held as Python objects at one time
-DATA_CELL = re.compile(r"[-+\u2212]?[\d.,]*\d|.*\d [-\d].*\).*", re.DOTALL)
+HEADING = re.compile(r"(?=.*[^\W\d]).{1,100}", re.DOTALL)
+DATA_CELL = re.compile(
+    r"[-+\u2212]?[\d.,]*\d|[A-Za-z ]+\([( ]*-?[\d.]+ -?\d.*", re.DOTALL
+)  # or WKT
 
 
 def find_header(head: Sequence[Row], options: ReadOptions) -> int | None:
@@ -86,6 +89,7 @@ def read_grid(
 
 
 def _names_a_place(cells: list[str], options: ReadOptions) -> bool:
+    cells = [cell for cell in cells if HEADING.fullmatch(cell)]
     keys = {fold(cell) for cell in cells}
     flagged = {fold(name) for name in (options.x_column, options.wkt_column) if name}
     return bool(

@@ -34,8 +34,8 @@ def read_labels(table: Table, options: ReadOptions) -> tuple[Texts, Texts]:
 
 def own_columns(table: Table, options: ReadOptions) -> pd.DataFrame:
     """The user's columns, each of one type. Text becomes numbers only where nothing is lost."""
-    frame = table.frame.copy(deep=False)
-    for name in table.names:
+    frame = table.frame.drop(columns=[table.shape_column] if table.shape_column else [])
+    for name in list(frame):
         column = frame[name]
         if table.separator and not is_label_column(name) and name != table.find(options.id_column):
             frame[name] = _typed(column, table.decimal)
@@ -118,7 +118,7 @@ def _typed(column: pd.Series, decimal: str | None) -> pd.Series:
     cells, whole = as_text(column), r"-?(?:0|[1-9]\d{0,14})"
     if matching(cells, whole).all():
         return cells.cast(pa.int64()).to_pandas()
-    if decimal and matching(cells, rf"|{whole}(?:[{decimal}]\d+)?").all():
+    if decimal and column.notna().any() and matching(cells, rf"|{whole}(?:[{decimal}]\d+)?").all():
         plain = pc.replace_substring(cells, decimal, ".")
         return pc.if_else(pc.equal(plain, ""), None, plain).cast(pa.float64()).to_pandas()
     return column

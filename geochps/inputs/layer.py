@@ -23,6 +23,7 @@ class Layer:
     ids: NDArray[np.object_]
     names: NDArray[np.object_]  # "" where there is none
     rows: Ints  # the row numbers that the user sees
+    row_word: str  # what they count: "row", "feature" or "cell"
     weights: dict[str, Floats]  # demand only, by column; {"": ones} when all weigh alike
     warnings: tuple[str, ...]
     crs: CRS  # in which the input gave its places

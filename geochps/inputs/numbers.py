@@ -34,11 +34,6 @@ ANGLE = re.compile(
 )
 
 
-class Numbers(NamedTuple):
-    values: Floats  # NaN where a cell is blank or is no number
-    mark: str | None  # the decimal mark that the column itself shows
-
-
 class _Readings(NamedTuple):
     """Each cell's value if the decimal mark is a point, and if it is a comma."""
 
@@ -58,13 +53,19 @@ class _Readings(NamedTuple):
         return np.where(np.isnan(first), second, first)
 
 
-def read_numbers(table: Table, name: str, decimal: str | None) -> Numbers:
-    """A column of quantities."""
+def shown_mark(column: pd.Series) -> str | None:
+    """The decimal mark that a column's own cells show, if they agree."""
+    marks = _read_both_ways(column).marks()
+    return marks[0] if len(marks) == 1 else None
+
+
+def read_numbers(table: Table, name: str, decimal: str | None) -> Floats:
+    """A column of quantities, with NaN where a cell is blank or is no number."""
     readings = _read_both_ways(table.column(name))
     marks, unsure = readings.marks(), readings.open()
     own = marks[0] if len(marks) == 1 else None
     if not unsure.any():
-        return Numbers(readings.under("."), own)
+        return readings.under(".")
     mark = own or decimal or (None if marks else table.decimal)
     first = int(unsure.argmax())
     if mark is None:
@@ -78,13 +79,16 @@ def read_numbers(table: Table, name: str, decimal: str | None) -> Numbers:
     example = f"{quote(str(table.frame[name].iloc[first]))} is {values[first]:g}"
     if own and decimal and own != decimal:
         table.warn(f"{reading}, as its other values have, in spite of --decimal: {example}.")
-    elif not own and not decimal and (table.separator, mark) != (",", "."):
-        table.warn(f"{reading}, as the coordinates have: {example}. --decimal changes that.")
-    return Numbers(values, own)
+    elif not own and not decimal:
+        # In a standard CSV, only 1.200 beside a bare 350 gives cause for doubt.
+        standard = (table.separator, mark) == (",", ".")
+        if not standard or (values[~unsure] >= 1).any():
+            table.warn(f"{reading}, like the rest of the file: {example}. --decimal changes that.")
+    return values
 
 
-def read_degrees(column: pd.Series) -> Numbers:
-    """A column of angles, in which a lone mark cannot be a thousands separator."""
+def read_degrees(column: pd.Series) -> tuple[Floats, str | None]:
+    """A column of angles, and its decimal mark. Here a lone mark cannot separate thousands."""
     readings = _read_both_ways(column)
     marks = readings.marks()
     values = np.where(
@@ -94,7 +98,7 @@ def read_degrees(column: pd.Series) -> Numbers:
         marks = ["." if values[unsure][0] == readings.point[unsure][0] else ","]
     unread = np.flatnonzero(np.isnan(values))
     values[unread] = [_angle(cell) for cell in as_text(column.iloc[unread]).to_pylist()]
-    return Numbers(values, marks[0] if len(marks) == 1 else None)
+    return values, marks[0] if len(marks) == 1 else None
 
 
 def possible_values(column: pd.Series) -> tuple[Floats, Floats]:

@@ -12,11 +12,12 @@ from geochps.arrays import Floats
 from geochps.errors import InputError
 from geochps.inputs.coordinates import parse_crs
 from geochps.inputs.headers import axis_pairs, fold, names_degrees, pair_order
-from geochps.inputs.numbers import read_degrees, read_numbers
+from geochps.inputs.numbers import read_degrees, read_numbers, shown_mark
 from geochps.inputs.options import ReadOptions
 from geochps.inputs.table import Table, as_text, listing, matching, quote, sample
 
 WKT = r"(?is)(?:SRID=\d+;\s*)?(?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)[ ZM]*\(.*"
+CURVED = r"(?is).*(?:CURVE|CIRCULAR|SURFACE).*"  # which shapely cannot hold
 HEX_WKB = r"(?i)0[01](?:0[1-7]0000|000000|200000)[0-9a-f]{34,}"
 # "41.15, -8.61", "(41.15 -8.61)" or "41,15; -8,61"
 PAIR = r"[(\[]?\s*(?P<first>[^\s;]*\d[^\s;,]*)\s*[,; ]\s*(?P<second>[^\s;]*\d[^\s;)\]]*)\s*[)\]]?"
@@ -27,7 +28,9 @@ def locate(table: Table, options: ReadOptions) -> None:
     """Give the table a geometry for each row, or None, in the file's own coordinates."""
     table.decimal = table.decimal or ("." if table.separator == "," else None)
     if table.geometry is not None:
-        return
+        if not shapely.is_missing(table.geometry).all() or not axis_pairs(table.names):
+            return
+        table.warn("the layer has no geometry, so the places were taken from its columns.")
     x, y, wkt = map(table.find, (options.x_column, options.y_column, options.wkt_column))
     columns = (x, y) if x and y else (wkt,) if wkt else _guess(table, options)
     table.place_columns = columns
@@ -36,6 +39,7 @@ def locate(table: Table, options: ReadOptions) -> None:
     elif _holds_pairs(table, columns[0]):
         _read_pairs(table, columns[0])
     else:
+        table.shape_column = columns[0]
         _read_shapes(table, columns[0])
 
 
@@ -98,20 +102,25 @@ def _holds_pairs(table: Table, name: str) -> bool:
 def _read_axes(table: Table, x: str, y: str, options: ReadOptions) -> None:
     in_degrees = options.crs is None or parse_crs(options.crs).is_geographic
     if in_degrees or names_degrees(x) or names_degrees(y):
-        east, north = read_degrees(table.column(x)), read_degrees(table.column(y))
+        (east, x_mark), (north, y_mark) = (read_degrees(table.column(name)) for name in (x, y))
+        _note_marks(table, {x_mark, y_mark})
     else:
+        _note_marks(table, {shown_mark(table.frame[name]) for name in (x, y)})
         east, north = (read_numbers(table, name, options.decimal) for name in (x, y))
-    marks = {east.mark, north.mark} - {None}
+    _set_points(table, east, north)
+
+
+def _note_marks(table: Table, marks: set[str | None]) -> None:
+    marks.discard(None)
     # Semicolons come from places that write 1.200 for twelve hundred, and there coordinates with
     # points were pasted in: they say nothing of the other columns.
     if len(marks) == 1 and (table.separator, marks) != (";", {"."}):
         table.decimal = marks.pop()
-    _set_points(table, east.values, north.values)
 
 
 def _read_pairs(table: Table, name: str) -> None:
     halves = pc.extract_regex(as_text(table.column(name)), f"^{PAIR}$").flatten()
-    first, second = (read_degrees(half.to_pandas()).values for half in halves)
+    first, second = (read_degrees(half.to_pandas())[0] for half in halves)
     order = pair_order(name)
     if order == "unstated":
         table.warn(f"read {quote(name)} as latitude, then longitude. If not, call it 'lon lat'.")
@@ -133,11 +142,12 @@ def _read_shapes(table: Table, name: str) -> None:
         column = column.map(lambda cell: cell.hex() if isinstance(cell, bytes) else cell)
     cells = as_text(column)
     binary = matching(cells, HEX_WKB)
+    textual = matching(cells, WKT) & ~matching(cells, CURVED)
     text = pc.replace_substring_regex(cells, r"(?i)^SRID=\d+;", "").to_numpy(zero_copy_only=False)
     shapes = np.full(len(text), None)
     with np.errstate(invalid="ignore", over="ignore"):
         shapes[binary] = shapely.from_wkb(text[binary], on_invalid="fix")
-        shapes[~binary] = shapely.from_wkt(text[~binary], on_invalid="fix")
+        shapes[textual] = shapely.from_wkt(text[textual], on_invalid="fix")
     prefixes = pc.extract_regex(cells, r"(?i)^SRID=(?P<code>\d{1,9});").flatten()[0]
     codes = {int(code) for code in prefixes.drop_null().unique().to_pylist()}
     codes = (codes | set(np.unique(shapely.get_srid(shapes)).tolist())) - {0, -1}

@@ -1,4 +1,4 @@
-"""Population GeoTIFFs: each cell that holds people becomes a point at its centre."""
+"""Population GeoTIFFs: each cell that holds people becomes a zone, or a point if it is small."""
 
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,16 @@ import shapely
 from pyproj import CRS, Transformer
 from rasterio.windows import Window
 
-from geochps.arrays import Floats
+from geochps.arrays import Floats, Ints
 from geochps.errors import InputError
 from geochps.inputs import limits
 from geochps.inputs.coordinates import LON_LAT, settle_crs
 from geochps.inputs.headers import distinct_names
 from geochps.inputs.options import Bounds, ReadOptions, Role
-from geochps.inputs.table import Table
+from geochps.inputs.table import Shapes, Table
 
+ZONE_SIDE_M = 400  # a smaller cell holds too few streets to spread its people over
+EARTH_RADIUS_M = 6_371_000
 NODATA_BELOW = -98  # the usual stand-ins are -99, -200, -9999 and the lowest float
 
 
@@ -40,7 +42,7 @@ def read_raster(
             raise table.error("every cell in the study area is zero or has no data.")
         down, across = np.nonzero(occupied)
         down, across = down + part.row_off, across + part.col_off
-        table.geometry = shapely.points(*_centres(raster, down, across))
+        table.geometry = _cell_shapes(table, raster, down, across)
         table.rows = down * raster.width + across + 1
         names = [text or f"band {i}" for i, text in enumerate(raster.descriptions, start=1)]
         if occupied.shape != raster.shape:
@@ -50,11 +52,21 @@ def read_raster(
     return table
 
 
+def _cell_shapes(table: Table, raster: Any, down: Ints, across: Ints) -> Shapes:
+    assert table.crs is not None
+    unit = table.crs.axis_info[0].unit_conversion_factor  # in metres, or in radians
+    side_m = max(raster.res) * unit * (EARTH_RADIUS_M if table.crs.is_geographic else 1)
+    if side_m < ZONE_SIDE_M:
+        return shapely.points(*_centres(raster, down, across))
+    x, y = _apply(raster.transform, across[:, None] + [0, 0, 1, 1], down[:, None] + [0, 1, 1, 0])
+    return shapely.polygons(np.stack([x, y], axis=-1))
+
+
 def _centres(raster: Any, down: Any, across: Any) -> tuple[Floats, Floats]:
     return _apply(raster.transform, np.add(across, 0.5), np.add(down, 0.5))
 
 
-def _apply(affine: Any, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def _apply(affine: Any, x: Any, y: Any) -> tuple[Floats, Floats]:
     return affine.a * x + affine.b * y + affine.c, affine.d * x + affine.e * y + affine.f
 
 

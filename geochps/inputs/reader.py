@@ -20,15 +20,13 @@ from geochps.inputs.places import locate
 from geochps.inputs.shapes import clean_shapes
 from geochps.inputs.weights import read_weights
 
-Source = str | os.PathLike[str] | pd.DataFrame | GeoSeries
-
 
 def is_raster(source: Any) -> bool:
     return isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in RASTERS
 
 
 def read_layer(
-    source: Source,
+    source: str | os.PathLike[str] | pd.DataFrame | GeoSeries,
     role: Role,
     options: ReadOptions,
     *,
@@ -72,6 +70,7 @@ def read_layer(
         ids=ids,
         names=names,
         rows=table.rows,
+        row_word=table.row_word,
         weights=weights,
         warnings=tuple(table.warnings),
         crs=table.crs,

@@ -34,6 +34,7 @@ class Table:
     separator: str | None = None  # of a delimited file
     decimal: str | None = None  # the decimal mark that the file as a whole suggests
     place_columns: tuple[str, ...] = ()
+    shape_column: str | None = None  # the place column, if it is no more than the geometry
     warnings: list[str] = field(default_factory=list)
 
     @property

@@ -73,21 +73,23 @@ def _plausible(table: Table, options: ReadOptions) -> tuple[list[str], list[str]
     """The columns that are named like a weight, and the other columns of quantities."""
     taken = {table.find(options.id_column), table.find(options.name_column), *table.place_columns}
     taken.update(name for pair in axis_pairs(table.names) if not pair.rank[0] for name in pair[1:])
-    named, others = [], []
+    named, empty, others = [], [], []
     for name in table.names:
         parts = words(name)
-        if name in taken or is_label_column(name) or any(map(NOT_A_WEIGHT.fullmatch, parts)):
-            continue
-        if table.frame[name].dtype.kind in "bmM":
+        for_it = fold(name) in WHOLE_NAMES or any(map(WEIGHT_WORD.fullmatch, parts))
+        against = is_label_column(name) or any(map(NOT_A_WEIGHT.fullmatch, parts))
+        if name in taken or (against and not for_it) or table.frame[name].dtype.kind in "bmM":
             continue
         cells = as_text(sample(table.frame[name]))
         half = max(1, len(cells)) / 2
-        if fold(name) in WHOLE_NAMES or any(map(WEIGHT_WORD.fullmatch, parts)):
+        if for_it and not against:
             if fold(name) in SURE_NAMES or matching(cells, QUANTITY).sum() >= half:
                 named.append(name)
+            elif not len(cells):
+                empty.append(name)
         elif matching(cells, NUMBER).sum() > half and not _is_code(name, cells.to_pylist()):
             others.append(name)
-    return named, others
+    return named or empty, others
 
 
 def _is_code(name: str, cells: list[str]) -> bool:
@@ -95,7 +97,7 @@ def _is_code(name: str, cells: list[str]) -> bool:
 
 
 def _read(table: Table, name: str, options: ReadOptions) -> Floats:
-    values = read_numbers(table, name, options.decimal).values
+    values = read_numbers(table, name, options.decimal)
     unread = np.isnan(values)
     blank = unread.copy()
     blank[unread] = is_blank(table.frame[name][unread])
