@@ -102,7 +102,7 @@ def request_from(options: Mapping[str, Any], **arguments: Any) -> Request:
         "seed": as_tuple,
         "layer": as_tuple,
         "memory": parse_memory,
-        "ghs": GhsParameters.from_mapping,
+        "ghs": _ghs_parameters,
     }
     fields = {
         _FIELD_OF_KEYWORD.get(keyword, keyword): (
@@ -129,6 +129,13 @@ def _column_names(weight: Any) -> tuple[str, ...]:
             "weight is the name of a column of the demand, not the weights themselves."
         )
     return names
+
+
+def _ghs_parameters(given: Mapping[str, Any]) -> GhsParameters:
+    try:
+        return GhsParameters(**given)
+    except TypeError as error:
+        raise InputError(f"ghs takes the names of the --ghs flags: {error}.") from None
 
 
 def parse_memory(text: str) -> int:

@@ -191,5 +191,5 @@ class Searching:
             seed=seed,
             prove=self.prove,
             memory_bytes=Request.memory_bytes if self.memory is None else parse_memory(self.memory),
-            ghs=GhsParameters.from_mapping(self.keywords()["ghs"]),
+            ghs=GhsParameters(**self.keywords()["ghs"]),
         )

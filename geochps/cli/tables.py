@@ -56,7 +56,9 @@ def _show_sites(summary: Summary) -> None:
     if len(sites) > MOST_SITES:
         terminal.say(f"... and {len(sites) - MOST_SITES:,} more in sites.csv")
     name = wording.objective_name(summary).lower()
-    terminal.say(f"{name.capitalize()}: Gain if opened in this order, Loss if left out.", "dim")
+    terminal.say(
+        f"Gain in {name} as each opens, in this order. Loss if it alone is dropped.", "dim"
+    )
 
 
 def _place(site: Summary, heading: str) -> dict[str, str]:
