@@ -21,6 +21,7 @@ UNIT = (
     r"(?i)[(\[]?(?:|-+|°.?|deg.*|decimal.*|dd|m|met(?:re|er)s?|ft|feet|wgs ?84|float|number)[)\]]?"
 )
 WORDS = r"(?s).*\pL.*"
+SENTENCE = r"(?s)\S+\s+\S+\s.+"
 FOOTNOTE = (
     r"(?is)(?:[#*]+ |©|```|\(?\d+ rows|(?:exported|generated) (?:on|by|at|from) "
     r"|(?:sources?|notes?|fonte|fuente|quelle|exported|generated) ?:).*"
@@ -42,9 +43,11 @@ def drop_asides(table: Table) -> None:
 
 def _repeated_headers(table: Table, placeless: Bools) -> Bools:
     found = placeless & bool(table.place_columns)
-    for name in table.place_columns:
-        cells = as_text(table.frame[name][found]).to_pylist()
-        found[found] = [cell.lstrip("\ufeff").casefold() == name.casefold() for cell in cells]
+    for name in [*table.place_columns, *table.names]:
+        if found.any():
+            cells = as_text(table.frame[name][found]).to_pylist()
+            same = {name.casefold()} if name in table.place_columns else {name.casefold(), ""}
+            found[found] = [cell.lstrip("\ufeff").casefold() in same for cell in cells]
     return found
 
 
@@ -74,7 +77,7 @@ def _footnotes(table: Table, placeless: Bools) -> Bools:
     steps = np.arange(len(placeless)) - last_placed
     after_gap = (steps > 0) & (table.rows - table.rows[last_placed] > steps)
     found[placeless] = matching(first, FOOTNOTE) | (
-        after_gap[placeless] & alone & matching(first, WORDS)
+        after_gap[placeless] & alone & matching(first, SENTENCE)
     )
     return found
 

@@ -19,7 +19,8 @@ def choose_layers(
 ) -> tuple[list[str], list[str]]:
     """Return the chosen names, and a warning that says which they are if there was a choice.
 
-    `likely` are the names whose content fits the role. Only `--layer ROLE=NAME` can choose several.
+    `likely` are the names whose content fits the role. Only GIS layers can be several, and only
+    by `--layer ROLE=NAME`.
     """
     if not names:
         raise InputError(f"{label} is empty.")
@@ -27,8 +28,10 @@ def choose_layers(
     for wanted in for_role:
         if not _matches([wanted], names):
             raise InputError(f"{label} has no {noun} {quote(wanted)}. It has {listing(names)}.")
-    if for_role:
-        return _matches(for_role, names), []
+    if chosen := _matches(for_role, names):
+        if len(chosen) > 1 and noun != "layer":
+            raise InputError(f"{label}: --layer names {listing(chosen)}; only one {noun} is read.")
+        return chosen, []
     pool = _matches(for_any, names) or list(likely) or list(names)
     if len(pool) > 1:
         pool = [name for name in pool if name in likely] or pool
@@ -41,21 +44,6 @@ def choose_layers(
     if len(names) == 1:
         return pool, []
     return pool, [f"{label}: read the {noun} {quote(pool[0])} for --{role}. --layer picks another."]
-
-
-def choose_layer(
-    label: str,
-    names: Sequence[str],
-    likely: Sequence[str],
-    role: Role,
-    options: ReadOptions,
-    noun: str,
-) -> tuple[str, list[str]]:
-    """As `choose_layers`, where the parts cannot be read as one."""
-    chosen, warnings = choose_layers(label, names, likely, role, options, noun)
-    if len(chosen) > 1:
-        raise InputError(f"{label}: --layer names {listing(chosen)}, but only one {noun} is read.")
-    return chosen[0], warnings
 
 
 def _requests(role: Role, options: ReadOptions) -> tuple[list[str], list[str]]:

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from geochps.errors import InputError
 from geochps.inputs import limits, vector
-from geochps.inputs.choice import choose_layer
+from geochps.inputs.choice import choose_layers
 from geochps.inputs.delimited import read_delimited
 from geochps.inputs.frames import read_parquet
 from geochps.inputs.options import Bounds, ReadOptions, Role
@@ -115,7 +115,7 @@ def _read_archive(path: Path, label: str, role: Role, options: ReadOptions) -> T
             members = {member.relative_to(scratch).as_posix(): member for member in found}
         if len(found) == 1:
             return _read(found[0], label, role, options, None)
-        name, notes = choose_layer(label, list(members), list(members), role, options, "file")
+        (name,), notes = choose_layers(label, list(members), list(members), role, options, "file")
         table = _read(members[name], label, role, replace(options, layers=()), None)
     table.warnings[:0] = notes
     return table

@@ -16,7 +16,8 @@ from geochps.inputs.table import Table, cell_text, is_blank
 
 Row = Sequence[Any]
 HEAD_ROWS = 100  # the header is looked for among these
-CHUNK_CELLS = 200_000  # held as Python objects at one time
+CHUNK_CELLS, CHUNK_ROWS = 200_000, 1_000  # held as Python objects at one time: the larger
+UNNAMED_COLUMNS = 50
 HEADING = re.compile(r"(?=.*[^\W\d]).{1,100}", re.DOTALL)
 DATA_CELL = re.compile(
     r"[-+\u2212]?[\d.,]*\d|[A-Za-z ]+\([( ]*-?[\d.]+ -?\d.*", re.DOTALL
@@ -63,7 +64,7 @@ def read_grid(
     header = _header_cells(head, at)
     body = chain(head[at + 1 :], rows)
     frames, numbers, first, width = [], [], at + 2, len(header)
-    while chunk := list(islice(body, max(1, CHUNK_CELLS // width))):
+    while chunk := list(islice(body, max(CHUNK_ROWS, CHUNK_CELLS // width))):
         if fixed_width:
             _check_widths(label, chunk, first, width)
         else:
@@ -106,12 +107,14 @@ def _header_cells(head: Sequence[Row], at: int) -> list[str]:
         above = [cell_text(cell).strip() for cell in head[at - 1]]
         header += [""] * (len(above) - len(header))
         header[: len(above)] = [own or upper for own, upper in zip(header, above, strict=False)]
-    return header
+    # A sheet that is formatted to its far edge exports thousands of empty cells on each line.
+    last = max(position for position, cell in enumerate(header) if cell)
+    return header[: last + 1 + UNNAMED_COLUMNS]
 
 
 def _check_widths(label: str, chunk: list[Row], first: int, width: int) -> None:
     for number, row in enumerate(chunk, start=first):
-        if len(row) > width and filled(row[width:]):
+        if len(row) > width and any(row[width:]) and filled(row[width:]):
             raise InputError(
                 f"{label}: row {number} has {len(row)} cells, and the header has {width}. "
                 "Put quotes round any text or number that holds the separator."

@@ -89,7 +89,8 @@ def _ids(table: Table, name: str | None) -> Texts:
     if name is None:
         counted = pa.array(np.arange(1, len(table.rows) + 1)).cast(pa.string())
         return counted.to_numpy(zero_copy_only=False)
-    cells = as_text(table.frame[name])
+    # ="007" is how exporters keep a spreadsheet from dropping the zeros.
+    cells = pc.replace_substring_regex(as_text(table.frame[name]), r'^="(\d+)"$', r"\1")
     ids = cells.to_numpy(zero_copy_only=False)
     blank = ids == ""
     if blank.any():

@@ -117,7 +117,9 @@ def _account_for(table: Table, role: Role, faults: Faults) -> None:
     ]
     missing = shapely.is_missing(table.shapes)
     if missing.all() or (missing.any() and role in ("existing", "proposed")):
-        remedy = "Check that it is the right file." if missing.all() else "Correct or remove them."
+        remedy = (
+            "Check that it is the right file." if missing.all() else "Correct or remove such rows."
+        )
         raise table.error(f"{'; '.join(findings)}. {remedy}")
     outcome = "That demand is counted as unserved" if role == "demand" else "Left out"
     for finding in findings:

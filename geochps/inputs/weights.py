@@ -54,7 +54,10 @@ def _find(table: Table, wanted: str) -> str:
 
 
 def _guess(table: Table, options: ReadOptions) -> str:
-    named, others = (table.names, []) if table.row_word == "cell" else _plausible(table, options)
+    is_raster = table.row_word == "cell"
+    if is_raster and len(table.names) == 1:
+        return table.names[0]
+    named, others = (table.names, []) if is_raster else _plausible(table, options)
     if len(named) == 1:
         rest = f", such as {listing(others[:3])}" if others else ""
         table.warn(f"used {quote(named[0])} as the weight. --weight picks another column{rest}.")

@@ -12,7 +12,7 @@ import openpyxl
 import pandas as pd
 
 from geochps.inputs import limits
-from geochps.inputs.choice import choose_layer
+from geochps.inputs.choice import choose_layers
 from geochps.inputs.grid import HEAD_ROWS, Row, filled, find_header, read_grid
 from geochps.inputs.options import ReadOptions, Role
 from geochps.inputs.table import Table
@@ -32,7 +32,7 @@ def read_workbook(path: Path, label: str, role: Role, options: ReadOptions) -> T
         visible = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
         likely = [name for name in visible if find_header(heads[name], options) is not None]
         likely = likely or [name for name in visible if any(map(filled, heads[name]))]
-        name, warnings = choose_layer(label, list(sheets), likely, role, options, "sheet")
+        (name,), warnings = choose_layers(label, list(sheets), likely, role, options, "sheet")
         table = read_grid(label, _rows(sheets[name]), options, _column, fixed_width=False)
     table.warnings[:0] = warnings
     return table

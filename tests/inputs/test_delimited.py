@@ -56,6 +56,8 @@ ORDINARY = {
     "units": f"{HEADER}\n,,deg,deg,people\n{BODY}",
     "empty rows": CSV.replace("\n", "\n\n  \n,,,,\n"),
     "trailing separators": CSV.replace("\n", ",\n"),
+    "formatted to the far edge": CSV.replace("\n", "," * 16_000 + "\n"),
+    "ids as formulas": CSV.replace("007", '="007"'),
     "repeated header": CSV.replace("010,", f"{HEADER}\n010,"),
     "totals": CSV + "Total,,,,36215.5\n",
     "totals of everything": CSV + "Total,,-25.9032,123.4633,36215.5\n",
@@ -88,6 +90,7 @@ def test_columns_aligned_with_spaces(tmp_path):
 
 def test_rows_are_numbered_as_a_spreadsheet_shows_them(tmp_path, monkeypatch):
     monkeypatch.setattr(grid, "CHUNK_CELLS", 6)
+    monkeypatch.setattr(grid, "CHUNK_ROWS", 1)
     text = 'Title\n\nname,lon,lat\n"two\nlines",1,2\n\nb,1,2\n,,\nc,1,2\n'
     layer = read(write(tmp_path, text))
     assert list(layer.rows) == [4, 6, 8]
@@ -114,6 +117,11 @@ def test_data_is_not_mistaken_for_totals_or_notes(tmp_path, last):
     assert len(read(write(tmp_path, CSV + last)).ids) == 4
 
 
+def test_a_site_with_no_place_is_no_footnote(tmp_path):
+    path = write(tmp_path, "name,lon,lat\nA,5,50\n\nDepot B,,\n")
+    assert "row 4 has no usable coordinates" in refusal(path, "existing")
+
+
 def test_a_site_called_total_survives_ids_that_add_up(tmp_path):
     text = "id,name,lon,lat\n1,Shell,5,50\n2,BP,5.1,50\n3,Total,5.2,50\n"
     assert list(read(write(tmp_path, text), "existing").names) == ["Shell", "BP", "Total"]
@@ -127,6 +135,7 @@ def test_a_site_called_total_survives_ids_that_add_up(tmp_path):
         (CSV.replace("Foz", '"Foz'), "opens on line 4"),
         (CSV.replace("São", '"São'), "opens on line 2"),
         ('name,lon,lat\n"A,1.5,2.5\nB",1.5,2.5\n', "opens on line 2"),
+        (CSV + CSV.replace("population", "orders"), "not a number in row 5"),
         (BODY, "Add a header"),
         (HEADER, "no rows"),
         ("", "is empty"),

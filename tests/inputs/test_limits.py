@@ -35,6 +35,10 @@ def test_too_many_lines_are_refused_before_any_is_parsed(tmp_path):
     assert "more than 5,000,000 rows" in refusal(path)
 
 
+def test_too_many_columns(tmp_path):
+    assert "1,900 columns" in refusal(write(tmp_path, "a," * 2000 + "lon,lat\n1,2\n"))
+
+
 def test_archives_are_measured_unpacked(tmp_path, monkeypatch):
     text = CSV + "\n" * 100_000
     monkeypatch.setattr(limits, "MAX_BYTES", 50_000)

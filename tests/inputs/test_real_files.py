@@ -1,7 +1,7 @@
 import pytest
 import shapely
 
-from tests.inputs.helpers import read, said
+from tests.inputs.helpers import read
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,6 @@ def test_demand_reads_as_it_is(shared_data, file, rows, column, total, place):
     layer = read(shared_data / file)
     assert len(set(layer.ids)) == rows
     assert round(layer.weights[column].sum()) == total
-    assert column in said(layer)
     west, south, east, north = layer.geometry.total_bounds
     assert ((west + east) / 2, (south + north) / 2) == pytest.approx(place, abs=0.02)
 
