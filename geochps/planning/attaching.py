@@ -3,7 +3,7 @@
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.inputs import Layer, is_raster
+from geochps.inputs import Layer
 from geochps.network.graph import Doors
 from geochps.network.snapping import Snap, snap
 from geochps.network.streets import Streets
@@ -44,7 +44,7 @@ def doors_at(streets: Streets, cost: str, segment: Ints, fraction: Floats) -> Do
 def rows_text(layer: Layer, rows: Ints) -> str:
     """Rows by the numbers that the user sees, such as "rows 2, 7 and 9"."""
     numbers = [str(number) for number in layer.rows[rows[:_ROWS_LISTED]]]
-    word = "cell" if is_raster(layer.path) else "row"
+    word = layer.row_word
     if len(rows) == 1:
         name = layer.names[rows[0]]
         return f"{word} {numbers[0]} ({name})" if name else f"{word} {numbers[0]}"

@@ -15,7 +15,7 @@ from geochps.planning.how_many import read_prices, read_target, sweep_summary
 from geochps.planning.loading import load_inputs
 from geochps.planning.request import Request, Source
 from geochps.planning.result import Result, SweepResult
-from geochps.planning.scenarios import Scenario, is_worse, solve_scenarios
+from geochps.planning.scenarios import Scenario, solve_scenarios
 from geochps.planning.stopwatch import Stopwatch
 from geochps.planning.study import Study, build_study
 from geochps.planning.summary import make_result, plain
@@ -56,8 +56,8 @@ def run_evaluate(request: Request, proposed: Source) -> Result:
         best = solve(problem, min(p, len(study.candidates)), search, budget, nodes.tolist())
     with stopwatch.stage("describe", "Describing the plan"):
         objective = score(problem, search, nodes)
-        is_best = not is_worse(objective, best.objective, search)
-        own = replace(best, objective=objective, optimal=best.optimal and is_best)
+        warnings = tuple(f"In the search for the best plan: {text}" for text in best.warnings)
+        own = replace(best, objective=objective, optimal=best.bound == objective, warnings=warnings)
         choice = make_choice(study, scenario.column, search, study.proposed)
         result = make_result(choice, own, p=p, seed=search.seed)
         result.summary["evaluation"] = _evaluation(objective, _result(study, scenario, best, p))

@@ -39,13 +39,13 @@ def solve_scenarios(
         repairs = [
             Chain(*scenario, (larger,), start=tuple(by_p[smaller].sites))
             for scenario, by_p in solutions.items()
-            if is_worse(by_p[larger].objective, by_p[smaller].objective, scenario.search)
+            if _is_worse(by_p[larger].objective, by_p[smaller].objective, scenario.search)
         ]
         _run(pool, repairs, budget, solutions)
     return {scenario: _improving(by_p, scenario.search) for scenario, by_p in solutions.items()}
 
 
-def is_worse(objective: float, other: float, search: Search) -> bool:
+def _is_worse(objective: float, other: float, search: Search) -> bool:
     return objective < other if search.objective == "coverage" else objective > other
 
 
@@ -72,15 +72,15 @@ def _repaired(first: Solution, second: Solution, search: Search) -> Solution:
     second = replace(second, seconds=first.seconds + second.seconds)
     if first.bound is None:
         return second
-    if second.bound is not None and not is_worse(first.bound, second.bound, search):
+    if second.bound is not None and not _is_worse(first.bound, second.bound, search):
         return second
-    return replace(second, bound=first.bound)
+    return replace(second, bound=first.bound, optimal=first.bound == second.objective)
 
 
 def _improving(by_p: dict[int, Solution], search: Search) -> dict[int, Solution]:
     """Leave out what an interrupted search had not yet brought level with a smaller plan."""
     kept: dict[int, Solution] = {}
     for p in sorted(by_p):
-        if not kept or not is_worse(by_p[p].objective, kept[max(kept)].objective, search):
+        if not kept or not _is_worse(by_p[p].objective, kept[max(kept)].objective, search):
             kept[p] = by_p[p]
     return kept
