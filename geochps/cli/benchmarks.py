@@ -50,9 +50,8 @@ def solve(
     settings = search.search(seed, within)
     with showing_progress():
         from geochps.instances.run import solve_file
-        from geochps.solver import Budget
 
-        summary = solve_file(file, p, existing, settings, Budget(search.time_limit))
+        summary = solve_file(file, p, existing, settings, search.time_limit)
     terminal.warn(summary["warnings"])
     if json:
         terminal.show_json(summary)

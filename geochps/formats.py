@@ -1,0 +1,3 @@
+"""The version of what geochps stores. It changes only with a migration for earlier files."""
+
+FORMAT_VERSION = 1

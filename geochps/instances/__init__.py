@@ -1,0 +1,1 @@
+"""Benchmark formats, and the validation suite of the paper."""

@@ -1,0 +1,108 @@
+"""Compiled kernels, and the threads that run them."""
+
+import hashlib
+import os
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+from geochps import progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+# Kernels never allocate, so they run without numba's reference counting, which costs an atomic
+# operation for each array in each call and makes threads fight over the arrays that they share.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def _kernel_sources_digest(folder: Path) -> str:
+    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    compiled = (text for text in sources if b"\n@kernel" in text or b"\n@inlined" in text)
+    return hashlib.sha256(b"".join(compiled)).hexdigest()[:8]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, and keep the machine code on disk."""
+    # numba's cache misses a change in a callee's file, and fails on an entry whose argument types
+    # have since been renamed. Its file names come from this name, so each version gets its own.
+    function.__qualname__ += "_" + _kernel_sources_digest(
+        Path(function.__code__.co_filename).parent
+    )
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # there is no folder that numba may write to
+        return numba.njit(**_OPTIONS)(function)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Like `subroutine`, for one so small that a call would cost more than its work."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(thread_count(), thread_name_prefix=f"geochps-{process}")
+
+
+def thread_count() -> int:
+    return int(getattr(numba.config, "NUMBA_NUM_THREADS", 1))
+
+
+def in_parallel(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Map over all cores. Results keep their order, so the thread count changes nothing."""
+    items = list(items)
+    if len(items) < 2 or thread_count() == 1:
+        return [function(item) for item in items]
+    return list(_pool(os.getpid()).map(function, items))
+
+
+class _CompileClock(event.Listener):
+    """Explains the first run's pause, and times it so that time limits can leave it out."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._depth = 0
+        self._started = 0.0
+
+    def on_start(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            if not self._started:
+                progress.stage("Compiling the solver for this machine (first run only)")
+            if not self._depth:
+                self._started = time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            self._depth -= 1
+            if not self._depth:
+                self.seconds += time.perf_counter() - self._started
+
+    @staticmethod
+    def _is_ours(compilation: Any) -> bool:
+        return str(compilation.data["dispatcher"].py_func.__module__).startswith("geochps.")
+
+
+_compile_clock = _CompileClock()
+event.register("numba:compile", _compile_clock)
+
+
+def working_clock() -> float:
+    """Seconds on a clock that stands still while kernels compile."""
+    return time.perf_counter() - _compile_clock.seconds

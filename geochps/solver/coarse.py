@@ -1,0 +1,63 @@
+"""A smaller stand-in for a problem: demand gathered on few points, and a sample of the sites."""
+
+import math
+
+import numpy as np
+
+from geochps.arrays import Floats, Ints
+from geochps.solver.budget import Budget
+from geochps.solver.capped import Capped
+from geochps.solver.earnings import earnings
+from geochps.solver.gather import gather
+from geochps.solver.lists import Lists
+from geochps.solver.relaxation import Relaxation
+
+
+class Coarse:
+    """Keeps about `share` of the pairs of point and site. `pull` says where sites are wanted."""
+
+    def __init__(self, full: Capped, radius: Floats, pull: Floats, p: int, share: float) -> None:
+        self._full, self._p = full, p
+        self._points = np.flatnonzero((full.weight > 0) & (full.cap > 0))
+        pairs = share * len(self._points) * len(pull)
+        site_count = int(min(len(pull), max(math.sqrt(pairs), pairs / len(self._points), 2 * p)))
+        self._sites = gather(full.costs.site_layout[full.candidates], pull, site_count)
+        weight = full.weight[self._points]
+        layout = full.costs.demand_layout[self._points]
+        centre, self._group = gather(layout, weight, max(int(pairs / site_count), 2 * p))
+        kept = self._points[centre]
+        self._radius = radius[kept]
+        self._problem = full.of_points(kept, np.bincount(self._group, weight))
+
+    @property
+    def sampled_sites(self) -> Ints:
+        return self._sites.centre
+
+    def lists(self, sites: Ints, budget: Budget) -> Lists:
+        return self._problem.lists_within(self._radius, sites, budget)
+
+    def spread(self, price: Floats) -> Floats:
+        """Prices for the full problem: each point takes that of its group."""
+        spread = np.zeros(len(self._full.cap))
+        spread[self._points] = price[self._group]
+        return np.minimum(spread, self._full.cap)
+
+    def richest_sites(self, earning: Floats) -> Ints:
+        """The sites that a bound has to watch: the richest of all, and of each neighbourhood."""
+        count = len(self._sites.centre)
+        order = np.lexsort((-earning, self._sites.group))
+        local = order[np.searchsorted(self._sites.group[order], np.arange(count))]
+        local = local[np.argsort(-earning[local], kind="stable")[: 2 * count // 3]]
+        return np.union1d(local, np.argsort(-earning, kind="stable")[: count // 3])
+
+    def corrected(
+        self, old: Relaxation, sites: Ints, earning: Floats, target: float, budget: Budget
+    ) -> Relaxation:
+        """Price again, now that the full problem has shown what each site really earns."""
+        price = old.ascent.price
+        relaxation = Relaxation(self.lists(sites, budget), self._p, price, old.ascent.scale)
+        relaxation.ascent.bonus[:] = earning[sites] - earnings(self._problem, sites, price, budget)
+        part = budget.share(0.3)
+        while not (relaxation.flagging(target, 5, 0.05) or part.spent()):
+            relaxation.burst(target, target)
+        return relaxation

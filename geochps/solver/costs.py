@@ -1,0 +1,175 @@
+"""What the solver needs to know about costs, and the sources that need no graph."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from geochps.arrays import Floats, Ints
+from geochps.jit import in_parallel
+
+Result = TypeVar("Result")
+Visit = Callable[[Ints, Ints, Floats], Result]
+
+_BLOCK_CELLS = 250_000
+
+
+class Costs(Protocol):
+    """The cost from each site to each demand point, which may be far too many to store."""
+
+    demand_count: int
+
+    @property
+    def demand_layout(self) -> Floats:
+        """Coordinates of any kind in which demand points with like costs lie close together."""
+
+    @property
+    def site_layout(self) -> Floats:
+        """The same for sites."""
+
+    def of_demand(self, demand: Ints) -> "Costs":
+        """These costs, for some of the demand points only."""
+
+    def two_nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        """Each point's two least costs, and its nearest site's position in `sites` (or -1)."""
+
+    def scan(self, sites: Ints, radius: Floats, visit: Visit[Result]) -> list[Result]:
+        """Call visit(demand, positions in sites, block of costs) on many threads.
+
+        Every cost below its point's radius is in exactly one block. Other cells hold something
+        that is not below the radius. The results come in a fixed order.
+        """
+
+
+class Nearest(NamedTuple):
+    cost: Floats
+    site: Ints
+    second_cost: Floats
+
+
+def nearest(costs: Costs, sites: Ints) -> Nearest:
+    """Who serves each demand point: a position in `sites`, the earlier on a tie, or -1."""
+    if not len(sites):
+        never = np.full(costs.demand_count, np.inf)
+        return Nearest(never, np.full(costs.demand_count, -1, np.int32), never.copy())
+    cost, site = costs.two_nearest(np.asarray(sites, np.int64))
+    return Nearest(cost[:, 0].copy(), site.astype(np.int32), cost[:, 1].copy())
+
+
+class _DenseCosts:
+    """Costs of which any block can be had directly."""
+
+    demand_count: int
+
+    def _block(self, demand: Ints, sites: Ints) -> Floats:
+        raise NotImplementedError
+
+    def scan(self, sites: Ints, radius: Floats, visit: Visit[Result]) -> list[Result]:
+        if not len(sites):
+            return []
+        demand = np.flatnonzero(radius > 0).astype(np.int32)
+        positions = np.arange(len(sites), dtype=np.int32)
+        rows = max(1, _BLOCK_CELLS // len(sites))
+        parts = [demand[first : first + rows] for first in range(0, len(demand), rows)]
+        return in_parallel(lambda part: visit(part, positions, self._block(part, sites)), parts)
+
+    def two_nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        cost = np.full((self.demand_count, 2), np.inf)
+        site = np.full(self.demand_count, -1, np.int32)
+
+        def note(demand: Ints, _: Ints, block: Floats) -> None:
+            rows, best = np.arange(len(block)), block.argmin(axis=1)
+            cost[demand, 0] = block[rows, best]
+            site[demand] = np.where(np.isfinite(cost[demand, 0]), best, -1)
+            block[rows, best] = np.inf
+            cost[demand, 1] = block.min(axis=1)
+
+        self.scan(sites, np.full(self.demand_count, np.inf), note)
+        return cost, site
+
+
+class MatrixCosts(_DenseCosts):
+    """A demand x site matrix, with inf for no route."""
+
+    def __init__(self, matrix: Floats, rows: Ints | None = None) -> None:
+        self._matrix = matrix
+        self._rows = np.arange(len(matrix)) if rows is None else rows
+        self.demand_count = len(self._rows)
+
+    def _block(self, demand: Ints, sites: Ints) -> Floats:
+        return self._matrix[self._rows[demand]].take(sites, axis=1).astype(np.float64, copy=False)
+
+    def of_demand(self, demand: Ints) -> "MatrixCosts":
+        return MatrixCosts(self._matrix, self._rows[demand])
+
+    @cached_property
+    def demand_layout(self) -> Floats:
+        return _landmark_layout(self._matrix)[self._rows]
+
+    @cached_property
+    def site_layout(self) -> Floats:
+        return _landmark_layout(self._matrix.T)
+
+
+def _landmark_layout(matrix: Floats) -> Floats:
+    """Place each row by its costs to a few random columns."""
+    columns = np.random.default_rng(0).permutation(matrix.shape[1])[:24]
+    layout = matrix[:, columns].astype(np.float64, order="C")
+    finite = np.isfinite(layout)
+    return np.where(finite, layout, 2 * layout[finite].max(initial=1.0))
+
+
+class PlaneCosts(_DenseCosts):
+    """Straight-line distances, rounded down as the p-median literature does for TSPLIB."""
+
+    def __init__(self, demand_xy: Floats, site_xy: Floats) -> None:
+        self.demand_layout, self.site_layout = demand_xy, site_xy
+        self.demand_count = len(demand_xy)
+
+    def _block(self, demand: Ints, sites: Ints) -> Floats:
+        block = cdist(self.demand_layout[demand], self.site_layout[sites])
+        return np.floor(block, out=block)
+
+    def of_demand(self, demand: Ints) -> "PlaneCosts":
+        return PlaneCosts(self.demand_layout[demand], self.site_layout)
+
+
+class CutOffCosts:
+    """Other costs, cut off past `within`.
+
+    With `misses`, a cost is 0 up to the cut and 1 past it, which makes coverage a median problem;
+    a radius may then be 1 at most. Otherwise a cost past the cut means no route.
+    """
+
+    def __init__(self, costs: Costs, within: float, *, misses: bool) -> None:
+        self._costs, self._within, self._misses = costs, within, misses
+        self.demand_count = costs.demand_count
+
+    @property
+    def demand_layout(self) -> Floats:
+        return self._costs.demand_layout
+
+    @property
+    def site_layout(self) -> Floats:
+        return self._costs.site_layout
+
+    def of_demand(self, demand: Ints) -> "CutOffCosts":
+        return CutOffCosts(self._costs.of_demand(demand), self._within, misses=self._misses)
+
+    def cut(self, cost: Floats) -> Floats:
+        beyond = cost > self._within
+        return beyond.astype(np.float64) if self._misses else np.where(beyond, np.inf, cost)
+
+    def two_nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        cost, site = self._costs.two_nearest(sites)
+        return self.cut(cost), site
+
+    def scan(self, sites: Ints, radius: Floats, visit: Visit[Result]) -> list[Result]:
+        def visit_cut(demand: Ints, positions: Ints, block: Floats) -> Result:
+            return visit(demand, positions, self.cut(block))
+
+        edge = np.nextafter(self._within, np.inf)
+        reach = np.where(radius > 0, edge, 0.0) if self._misses else np.minimum(radius, edge)
+        return self._costs.scan(sites, reach, visit_cut)

@@ -1,0 +1,47 @@
+"""What a method hands back, and when a bound counts as proof."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geochps import progress
+from geochps.arrays import Floats, Ints
+
+# Two values closer than this share of either are the same, to within rounding.
+PRECISION = 1e-9
+
+
+class Found(NamedTuple):
+    sites: Ints  # positions among the candidates
+    bound: float  # no plan's value is below it
+    note: str = ""  # why the bound is weaker than the user may expect
+
+
+def all_whole(*arrays: Floats) -> bool:
+    """Whether every plan's value is a whole number, so that a bound may be rounded up."""
+    parts = [part[:1000] for part in arrays] + list(arrays)
+    return all(np.array_equal(part, np.floor(part)) for part in parts)
+
+
+def _rounding_error(value: float) -> float:
+    return 1e-6 + 1e-12 * abs(value)
+
+
+def proof_level(value: float, whole: bool) -> float:
+    """The bound that shows that no plan is better than `value`."""
+    if whole and _rounding_error(value) < 0.1:
+        return value - 1 + 2 * _rounding_error(value)
+    return value - PRECISION * abs(value)
+
+
+def final_bound(bound: float, value: float, whole: bool) -> float:
+    """The most that `bound` proves, given a plan of that `value`."""
+    if bound >= proof_level(value, whole):
+        return value
+    return max(bound, math.ceil(bound - _rounding_error(bound))) if whole else bound
+
+
+def report(value: float, bound: float) -> None:
+    gap = (value - bound) / value if value > 0 else 0.0
+    progress.update(f"Best so far {value:,.12g}, gap {max(gap, 0.0):.2%}")

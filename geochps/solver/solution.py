@@ -1,0 +1,42 @@
+"""An answer, with how good it is known to be."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The new sites, and the proof that comes with them.
+
+    Attributes:
+        sites: The new sites, in ascending order. Fewer than p, with a warning, if fewer help.
+        objective: For the median, the sum of weight x cost. For the center, the worst cost. For
+            coverage, the weight within reach. Unserved demand is left out.
+        objective_before: The same with the existing sites alone. None if there are none, and inf
+            if they cannot reach all of the demand.
+        bound: No plan has a better objective. None, with a warning that says why, if not known.
+        optimal: Whether the bound proves that the objective is the best possible.
+        unserved_weight: The weight that no open site can reach.
+        warnings: What was left out or could not be done, as sentences.
+        seconds: Wall time, routing included.
+        stopped: "proved", "stalled", "time-limit" or "interrupted".
+    """
+
+    sites: list[int]
+    objective: float
+    objective_before: float | None
+    bound: float | None
+    optimal: bool
+    unserved_weight: float
+    warnings: tuple[str, ...]
+    seconds: float
+    stopped: str
+
+    @property
+    def gap(self) -> float | None:
+        """abs(objective - bound) / objective: how far from the best this answer can be."""
+        if self.bound is None:
+            return None
+        if self.bound == self.objective:
+            return 0.0
+        return abs(self.objective - self.bound) / self.objective if self.objective else math.inf

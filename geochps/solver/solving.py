@@ -1,0 +1,107 @@
+"""From a problem to a solution whose every figure is worked out afresh from its sites."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from geochps.arrays import Ints
+from geochps.errors import InputError
+from geochps.solver.budget import Budget
+from geochps.solver.capped import Capped
+from geochps.solver.found import PRECISION, Found
+from geochps.solver.methods import run_method
+from geochps.solver.options import Search, check_whole
+from geochps.solver.problem import Problem
+from geochps.solver.solution import Solution
+
+
+def solve(
+    problem: Problem, p: int, search: Search, budget: Budget, start: Sequence[int] | Ints = ()
+) -> Solution:
+    """Choose p new sites. The answer is never worse than `start`, which has at most p."""
+    began = time.perf_counter()
+    check_whole("p, the number of new sites,", p, 1)
+    if p > len(problem.candidates):
+        raise InputError(
+            f"p is {p:,}, but the number of candidates is {len(problem.candidates):,}. "
+            "Ask for fewer sites, or give more candidates."
+        )
+    if not problem.counted.any():
+        raise InputError("No demand with a weight above 0 can be reached from any site.")
+    capped = problem.capped(search.within)
+    first = np.flatnonzero(np.isin(problem.candidates, start))[:p]
+    found = run_method(capped, int(p), search, budget, first)
+    ran_out = budget.spent()
+    if len(first) and _merit(capped, search, first) < _merit(capped, search, found.sites):
+        found = found._replace(sites=first)
+    useful = _useful_sites(capped, found.sites, keep_one=not len(problem.existing))
+    sites = np.sort(capped.candidates[useful])
+
+    trips = problem.trips(sites)
+    stranded = problem.counted & np.isinf(trips) & (search.objective != "coverage")
+    objective = problem.objective(search, np.where(stranded, 0.0, trips))
+    bound = None if stranded.any() else _bound(problem, search, found, objective)
+    unserved = float(np.asarray(problem.weights)[np.isinf(trips)].sum())
+    stopped = "interrupted" if budget.interrupted else "time-limit" if ran_out else "stalled"
+    before = problem.objective(search, problem.existing_cost) if len(problem.existing) else None
+    return Solution(
+        sites=sites.tolist(),
+        objective=objective,
+        objective_before=before,
+        bound=bound,
+        optimal=bound == objective,
+        unserved_weight=unserved,
+        warnings=_warnings(p, len(sites), unserved, bound is None, found.note),
+        seconds=time.perf_counter() - began,
+        stopped="proved" if bound == objective else stopped,
+    )
+
+
+def _merit(problem: Capped, search: Search, sites: Ints) -> float:
+    if search.objective == "center":
+        return problem.worst(sites)
+    return problem.value(problem.serving(sites).cost)
+
+
+def _useful_sites(problem: Capped, sites: Ints, keep_one: bool) -> Ints:
+    """Drop the sites without which nobody would pay more."""
+    while len(sites) > keep_one:
+        cost, site, second = problem.serving(sites)
+        served = (site >= 0) & (problem.weight > 0)
+        idle = np.setdiff1d(np.arange(len(sites)), site[served])
+        spare = np.setdiff1d(np.arange(len(sites)), site[served & (second > cost)])
+        if not len(spare):
+            break
+        # Sites that serve nobody can all go at once; the others may be each other's stand-in.
+        dropped = idle[int(keep_one and len(idle) == len(sites)) :] if len(idle) else spare[-1:]
+        sites = np.delete(sites, dropped)
+    return sites
+
+
+def _bound(problem: Problem, search: Search, found: Found, objective: float) -> float:
+    """The method's bound in the objective's terms; equal to the objective only when proved."""
+    if search.objective == "coverage":
+        total = float(np.asarray(problem.weights)[problem.counted].sum())
+        bound = total - found.bound
+        return objective if bound <= objective + 2 * PRECISION * total else bound
+    return objective if found.bound >= objective * (1 - 2 * PRECISION) else float(found.bound)
+
+
+def _warnings(p: int, useful: int, unserved: float, unbounded: bool, note: str) -> tuple[str, ...]:
+    warnings = [note] if note else []
+    if not useful:
+        warnings.append("No new site helps: no candidate improves on the existing sites.")
+    elif useful < p:
+        verb = "helps" if useful == 1 else "help"
+        warnings.append(f"Only {useful} of the {p} new sites {verb}; the rest would add nothing.")
+    if unserved:
+        warnings.append(
+            f"Demand of weight {unserved:,.10g} has no route to an open site, and is left out."
+        )
+    if unbounded:
+        warnings.append(
+            f"There is no bound, since no plan with p = {p} was found that reaches all of the "
+            "demand that could be reached. Raise p."
+        )
+    return tuple(warnings)
