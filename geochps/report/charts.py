@@ -48,14 +48,14 @@ def reach_chart(result: Result) -> dict[str, Any]:
 def bar_chart(values: Sequence[float | None]) -> list[dict[str, Any]]:
     """A bar from zero for each value, and whether there is room to label it."""
     tallest = max((value for value in values if value and value > 0), default=1)
+    label_every = 1 if len(values) <= 20 else math.ceil(len(values) / 10)
     pitch = min(WIDTH / len(values), 60)
     return [
         {
             "x": round(i * pitch, 2),
             "pitch": round(pitch, 2),
             "height": round(HEIGHT * max(value or 0, 0) / tallest, 1),
-            "labelled": i % math.ceil(len(values) / 20 if len(values) <= 20 else len(values) / 10)
-            == 0,
+            "labelled": i % label_every == 0,
         }
         for i, value in enumerate(values)
     ]

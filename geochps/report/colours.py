@@ -16,8 +16,8 @@ from geochps.report.wording import reading_unit
 
 NEW_SITES = ("#d55e00", "#0072b2", "#009e73", "#aa3377", "#e69f00", "#332288", "#3fa9e0")
 EXISTING_SITES = ("#8794a3", "#b5a488", "#59626e", "#a9bcc4", "#857560", "#b3a9c0")
-COSTS = ("#f0c330", "#f7933f", "#e4645d", "#bc3587", "#8410a0", "#42049b", "#140a45")
-GAINS = ("#c3c7cd", "#9ed49b", "#4fbdb0", "#2496c1", "#2262ab", "#23348c", "#0a1440")
+COSTS = ("#f0c330", "#f7933f", "#e4645d", "#bc3587", "#8410a0", "#42049b", "#1a0660")
+GAINS = ("#c3c7cd", "#9ed49b", "#4fbdb0", "#2496c1", "#2262ab", "#25379b", "#1c0f6b")
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The words, tables and controls round the map. They are markup, so they show without scripts."""
 
+import re
 import shlex
 from collections.abc import Sequence
-from typing import Any
 
 import jinja2
 
@@ -21,6 +21,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals.update(words=wording, charts=charts, version=__version__)
+_TEMPLATES.filters["keep_units"] = lambda text: re.sub(r"(?<=\d) (?=(k?m|s|min)\b)", "\xa0", text)
 
 
 def panel(results: Sequence[Result], drawing: Drawing, shown: int, sweep: Summary | None) -> str:
@@ -61,10 +62,9 @@ def _scenarios(results: Sequence[Result]) -> dict[str, list[int]]:
 
 def _command(summary: Summary, sweep: Summary | None) -> list[str]:
     """The command that repeats the run, a flag to an item."""
-    settings: dict[str, Any] = dict(summary["settings"])
     job = "sweep" if sweep else "evaluate" if summary.get("evaluation") else "site"
     words = [f"geochps {job}"]
-    for name, setting in settings.items():
+    for name, setting in (sweep or summary)["settings"].items():
         flag = "-p" if name == "p" else "--" + name.replace("_", "-")
         for value in setting if isinstance(setting, list) else [setting]:
             if value is True:

@@ -77,8 +77,14 @@ def gap_text(summary: Summary) -> str:
     """One sentence on how far from the best possible the answer can be."""
     if summary["optimal"]:
         return "Proved optimal: no other choice of as many sites does better."
-    if summary["gap"] is None:
+    if summary["bound"] is None or summary["gap"] is None:
         return "Not proved: there is no bound on how much better another choice could be."
+    if evaluation := summary.get("evaluation"):
+        best, bound = evaluation["best_objective"], summary["bound"]
+        if math.isclose(best, bound):
+            return "No choice of as many sites beats the best plan found."
+        margin = gap_percent(abs(best - bound) / (best or bound))
+        return f"No choice of as many sites beats the best plan found by more than {margin}."
     margin = gap_percent(max(summary["gap"], 1e-6))
     return f"Proved close: no other choice of as many sites is more than {margin} better."
 
@@ -102,12 +108,8 @@ def objective_text(value: float | None, summary: Summary) -> str:
     objective = summary["settings"]["objective"]
     if objective == "center":
         return cost_text(value, summary["unit"])
-    each = value / served_weight(summary)
+    each = value / summary["total_weight"]
     return share_text(each) if objective == "coverage" else cost_text(each, summary["unit"])
-
-
-def served_weight(summary: Summary) -> float:
-    return summary["total_weight"] - summary["unserved_weight"]
 
 
 def headline(summary: Summary) -> str:
@@ -157,8 +159,8 @@ def shortfall_text(summary: Summary) -> str:
         return "The search found no better plan with as many sites."
     name = objective_name(summary).lower()
     figures = f"{name} {objective_text(ours, summary)} against {objective_text(best, summary)}"
-    by = f" by {share_text(abs(ours - best) / best)}" if best else ""
-    return f"The proposal falls short of the best plan found with as many sites{by}: {figures}."
+    shortfall = share_text(summary["evaluation"]["shortfall"])
+    return f"The proposal falls {shortfall} short of the best plan found: {figures}."
 
 
 def sweep_verdicts(sweep: Summary) -> list[str]:

@@ -3,7 +3,7 @@
 
 const STREET_WIDTHS = [2.6, 2.1, 1.5, 0.85, 0.55, 0.45]; // by road class
 const NO_CLASS = "#c3c7cd";
-const WIDEST_ROUTE = 8;
+const WIDEST_ROUTE = 10;
 const DEMAND_CELL = 22; // screen pixels
 const LINES_PER_PATH = 150; // one huge path is far slower to stroke than many small ones
 

@@ -48,13 +48,20 @@ function nearestStreets(streets, frame, columns, rows) {
   return { street, distance };
 }
 
+// Red, green and blue. A deep colour is brightened, or it would wash out to grey.
+function washColour(hex) {
+  const channels = [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16));
+  const [low, high] = [Math.min(...channels), Math.max(...channels)];
+  return low < high / 2 && high < 190 ? channels.map((value) => (value * 190) / high) : channels;
+}
+
 // Returns a function from a grid position to the street near it, or -1.
 function paintWash(context, frame, streets, classes, colours) {
   const columns = Math.ceil(frame.width / WASH_CELL);
   const rows = Math.ceil(frame.height / WASH_CELL);
   const { street, distance } = nearestStreets(streets, frame, columns, rows);
   const reach = Math.max(1.5, (WASH_REACH * frame.scale) / WASH_CELL);
-  const channels = colours.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
+  const channels = colours.map(washColour);
   const image = new ImageData(columns, rows);
   for (let cell = 0; cell < street.length; cell++) {
     const colour = distance[cell] < reach && channels[classes[street[cell]]];

@@ -1,0 +1,179 @@
+import configparser
+import itertools
+import json
+import re
+import zipfile
+
+import numpy as np
+import pytest
+from pyproj import Transformer
+
+from geochps import __version__
+from geochps.planning.request import COSTS, DIRECTIONS, MODES, ZONES
+from geochps.solver.options import METHODS, OBJECTIVES
+from tests.cli import town as grid
+
+SELECTED = 12
+TITLE = "--plan \"A\"; $HOME & 'B'"
+QGIS_VARIABLES = ["PYTHONHOME", "PYTHONPATH", "GDAL_DATA", "PROJ_LIB", "PROJ_DATA"]
+
+
+@pytest.fixture(scope="module")
+def tried(run_qgis, town):
+    job = {
+        "town": town.demand.parent,
+        "origin": Transformer.from_crs(4326, 32632, always_xy=True).transform(*grid.ORIGIN),
+        "selected": SELECTED,
+        "title": TITLE,
+        "variables": [*QGIS_VARIABLES, "GEOCHPS_CACHE_DIR"],
+    }
+    report = run_qgis("headless.py", job)
+
+    def outcome(name):
+        assert "crash" not in report[name], report[name]["crash"]
+        return report[name]
+
+    return outcome
+
+
+def results(outcome):
+    assert "results" in outcome, outcome["error"]
+    return outcome["results"]
+
+
+def places(sites):
+    return [(site["id"], round(site["lon"], 6), round(site["lat"], 6)) for site in sites]
+
+
+def test_the_zip_has_one_top_folder_and_this_version(plugin_zip):
+    with zipfile.ZipFile(plugin_zip) as archive:
+        assert {name.split("/")[0] for name in archive.namelist()} == {"geochps_qgis"}
+        metadata = configparser.ConfigParser()
+        metadata.read_string(archive.read("geochps_qgis/metadata.txt").decode())
+    assert metadata["general"]["version"] == __version__
+
+
+def test_every_parameter_has_help_and_stands_for_a_flag_of_its_command(tried):
+    algorithms = tried("parameters")
+    assert set(algorithms) == {"site", "sweep", "evaluate"}
+    for name, parameters in algorithms.items():
+        flags = grid.flags_of_commands()[name]
+        for parameter in parameters.values():
+            assert parameter["help"]
+            assert parameter["parent"] in [None, *parameters]
+            if not parameter["is_output"]:
+                assert re.search(r"\((-[-a-z]+)\)$", parameter["help"])[1] in flags
+
+
+def test_the_choices_are_those_of_the_command(tried):
+    offered = {name: each["choices"] for name, each in tried("parameters")["site"].items()}
+    assert {name: tuple(choices) for name, choices in offered.items() if choices} == {
+        "MODE": MODES,
+        "COST": COSTS,
+        "DIRECTION": DIRECTIONS,
+        "ZONES": ZONES,
+        "OBJECTIVE": OBJECTIVES,
+        "METHOD": METHODS,
+    }
+
+
+def test_site_gives_the_same_sites_as_the_command(tried, town, tmp_path):
+    layers = results(tried("site"))
+    command = grid.summary_of("site", *town.flags(out=tmp_path), "-p", 2)
+    assert places(layers["SITES"]) == places(command["sites"])
+    costs = [row["cost"] for row in layers["ASSIGNMENTS"]]
+    assert costs == pytest.approx(grid.trips_m(grid.best_plots(2)), abs=1)
+    assert {row["site"] for row in layers["CATCHMENTS"]} == {"1", "2", "A"}
+    assert [row["name"] for row in layers["EXISTING_SITES"]] == ["Old depot"]
+    assert "leaflet" in layers["MAP"]
+    assert "ROUTES" not in layers
+
+
+def test_progress_and_the_verdict_reach_the_log(tried):
+    outcome = tried("site")
+    assert "Choosing sites" in outcome["progress"]
+    assert outcome["console"][0].startswith("2 new sites cut the mean trip")
+    assert outcome["errors"] == []
+
+
+def test_sweep_gives_the_same_plans_as_the_command(tried, town, tmp_path):
+    layers = results(tried("sweep"))
+    words = [*town.flags(out=tmp_path), "--weight", "later", "-p", "1-3"]
+    plans = grid.summary_of("sweep", *words)["plans"]
+    assert places(layers["ALL_SITES"]) == places(site for plan in plans for site in plan["sites"])
+    means = [row["mean_cost"] for row in layers["TABLE"]]
+    assert means == pytest.approx([plan["mean_cost"] for plan in plans])
+    assert len(layers["SITES"]) == 3
+
+
+def test_evaluate_gives_the_same_score_as_the_command(tried, town, tmp_path):
+    layers = results(tried("evaluate"))
+    command = grid.summary_of("evaluate", *town.flags(out=tmp_path, proposed=town.proposed))
+    assert places(layers["SITES"]) == places(command["sites"])
+    shortfall = json.loads(layers["SUMMARY"])["evaluation"]["shortfall"]
+    assert shortfall == pytest.approx(command["evaluation"]["shortfall"])
+
+
+def test_only_the_selected_features_of_a_memory_layer_count(tried):
+    outcome = tried("selection")
+    layers = results(outcome)
+    weights = grid.PARCELS * (np.arange(len(grid.PARCELS)) < SELECTED)
+    assert {row["id"] for row in layers["SITES"]} == grid.plot_ids(grid.best_plots(1, weights, ()))
+    assert [row["colis livrés"] for row in layers["ASSIGNMENTS"]] == [*weights[:SELECTED], 5]
+    assert any("Clientèle" in warning and "left out" in warning for warning in outcome["warnings"])
+
+
+def test_invalid_and_curved_zones_keep_their_weight(tried):
+    zones = results(tried("zones"))["ASSIGNMENTS"]
+    assert [(row["weight"], row["wkt"].split()[0]) for row in zones] == [(10, "MultiPolygon")] * 2
+
+
+def test_a_raster_serves_as_demand(tried):
+    assert json.loads(results(tried("raster"))["SUMMARY"])["total_weight"] == 25 * 4
+
+
+@pytest.mark.parametrize(
+    ("trial", "message"),
+    [
+        ("too_many_sites", "only 7 allowed candidates"),
+        ("two_networks", "Choose one source of streets"),
+        ("no_crs", "sketch has no coordinate system"),
+        ("missing_command", "pip install"),
+        ("uninstalled_package", "pip install"),
+        ("what_the_command_gets", "stopped with status 3"),
+    ],
+)
+def test_a_failure_is_one_message(tried, trial, message):
+    assert message in tried(trial)["error"]
+    assert "Traceback" not in tried(trial)["error"]
+
+
+def test_the_command_gets_each_value_as_one_argument(tried):
+    words = tried("what_the_command_gets")["arguments"]
+    following = dict(itertools.pairwise(words))
+    assert words[0] == "site"
+    assert [following[flag] for flag in ("--title", "--cost", "--max-snap", "-p")] == [
+        TITLE,
+        "time",
+        "250.5",
+        "3",
+    ]
+    assert following["--network"].endswith("streets.gpkg")
+    assert "--prove" in words
+    assert "--time-limit" not in words
+
+
+def test_the_command_gets_none_of_the_variables_of_qgis(tried):
+    names = {line.partition("=")[0] for line in tried("what_the_command_gets")["environment"]}
+    assert not names & set(QGIS_VARIABLES)
+    assert "GEOCHPS_CACHE_DIR" in names
+
+
+def test_cancel_ends_the_command_and_gives_no_layers(tried):
+    outcome = tried("cancel")
+    assert not outcome["is_alive"]
+    assert not outcome.get("results")
+
+
+def test_unloading_removes_the_provider(tried):
+    assert "geochps" not in tried("unload")

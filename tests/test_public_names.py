@@ -1,0 +1,145 @@
+"""Each name here is a promise. Add to these lists with care, and never remove from them."""
+
+import dataclasses
+import inspect
+
+import pytest
+
+import geochps
+from tests.cli import town as grid
+
+
+def names(text):
+    return set(text.split())
+
+
+STUDY = names("""
+    network place demand weight zones existing candidates exclude crs max_snap mode cost direction
+    title within x_column y_column wkt_column id_column name_column encoding decimal layer
+    oneway_column speed_column
+""")
+SEARCH = names("objective method seed time_limit prove memory")
+GHS = names("""
+    memory_size draws improvisations stall min_hmcr max_hmcr min_par max_par
+    min_bandwidth max_bandwidth
+""")
+HOW_MANY = names("site_cost unit_cost target scheduler")
+
+PROOF_KEYS = names("""
+    format_version objective objective_before bound gap optimal sites unserved_weight warnings
+    seconds p seed stopped
+""")
+PLAN_KEYS = PROOF_KEYS | names("""
+    title weight unit total_weight mean_cost mean_cost_before p90_cost p90_cost_before worst_cost
+    worst_cost_before within share_within share_within_before share_gaining assumed_speed_share
+    existing opening_order settings
+""")
+PLACE_KEYS = names("id label name street lon lat demand mean_cost")
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("town")
+    return grid.write_town(folder), folder / "out"
+
+
+def public(thing):
+    return {name for name in dir(thing) if not name.startswith("_")}
+
+
+def test_the_package():
+    expected = names("site sweep evaluate solve Plan Sweep Solution InputError")
+    assert public(geochps) == set(geochps.__all__) == expected
+    assert all(callable(getattr(geochps, name)) for name in expected)
+    assert issubclass(geochps.InputError, ValueError)
+    assert not hasattr(geochps, "Request")
+
+
+@pytest.mark.parametrize(
+    ("name", "positional", "keywords"),
+    [
+        ("site", "network demand p", STUDY | SEARCH),
+        ("sweep", "network demand p", STUDY | SEARCH | HOW_MANY),
+        ("evaluate", "network demand proposed", STUDY | SEARCH),
+        ("solve", "costs p", SEARCH - {"memory"} | names("weights existing candidates within")),
+    ],
+)
+def test_the_arguments(name, positional, keywords):
+    parameters = inspect.signature(getattr(geochps, name)).parameters.values()
+    by_position = [each.name for each in parameters if each.kind is not each.KEYWORD_ONLY]
+    assert by_position == positional.split()
+    assert {each.name for each in parameters} == keywords | names(positional) | {"ghs"}
+
+
+def test_the_members_of_results(study):
+    town, _ = study
+    sweep = geochps.sweep(town.network, town.demand, [1], weight="parcels")
+    assert public(sweep) == names("plans table summary best_p target_p warnings map save")
+    assert public(sweep.plans[0]) == names("""
+        sites existing assignments routes catchments summary p objective objective_before mean_cost
+        mean_cost_before unit bound gap optimal warnings map save
+    """)
+    assert public(geochps.solve([[1]], 1)) == names("""
+        sites objective objective_before bound gap optimal unserved_weight warnings seconds stopped
+    """)
+
+
+def test_the_flags():
+    search = SEARCH | {f"ghs_{name}" for name in GHS} | {"json"}
+    study = STUDY | search | {"out"}
+    expected = {
+        "demo": names("out json"),
+        "site": study | names("p scheduler"),
+        "sweep": study | HOW_MANY | {"p"},
+        "evaluate": study | {"proposed"},
+        "fetch": names("out mode"),
+        "qgis-plugin": {"out"},
+        "solve": search | names("p existing within"),
+        "validate": search | names("data q only csv"),
+    }
+    assert grid.flags_of_commands() == {
+        command: {"-p" if name == "p" else f"--{name.replace('_', '-')}" for name in flags}
+        for command, flags in expected.items()
+    }
+
+
+def test_the_keys_of_a_plan(study):
+    town, out = study
+    summary = grid.summary_of("site", *town.flags(out=out), "-p", 1)
+    assert set(summary) == PLAN_KEYS
+    assert summary["format_version"] == 1
+    assert set(summary["sites"][0]) == PLACE_KEYS | {"loss_without"}
+    assert set(summary["existing"][0]) == PLACE_KEYS | names("demand_before snap_m")
+    assert set(summary["opening_order"][0]) == names("id objective gain")
+    assert "solve" in summary["seconds"]
+
+
+def test_the_keys_of_an_evaluation(study):
+    town, out = study
+    summary = grid.summary_of("evaluate", *town.flags(out=out, proposed=town.proposed))
+    assert set(summary) == PLAN_KEYS | {"evaluation"}
+    assert set(summary["evaluation"]) == names("best_objective best_sites shortfall")
+
+
+def test_the_keys_of_a_sweep(study):
+    town, out = study
+    summary = grid.summary_of("sweep", *town.flags(out=out, seed="0-1", target="1km"), "-p", 1)
+    assert set(summary) == names("""
+        format_version plans best_p target target_p recurring_sites warnings settings seconds
+    """)
+    assert set(summary["plans"][0]) == PLAN_KEYS | names("gain total_cost")
+    assert set(summary["target"]) == names("measure value")
+    assert set(summary["recurring_sites"][0]) == names("id street lon lat count share")
+
+
+def test_the_keys_of_solve(tmp_path):
+    (tmp_path / "pmed.txt").write_text("3 2 1\n1 2 5\n2 3 7\n")
+    assert set(grid.summary_of("solve", tmp_path / "pmed.txt")) == PROOF_KEYS
+
+
+def test_the_keys_of_validate():
+    from geochps.instances.validation import Row
+
+    assert {field.name for field in dataclasses.fields(Row)} == names("""
+        instance n p optimum paper paper_seconds objective bound gap proved seconds
+    """)
