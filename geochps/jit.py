@@ -5,11 +5,12 @@ import os
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 from geochps import progress
@@ -18,10 +19,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+# Kernels widen their integers with this, so that a callee is compiled for one type only.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 # Kernels never allocate, so they run without numba's reference counting, which costs an atomic
 # operation for each array in each call and makes threads fight over the arrays that they share.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_njit: Any = partial(numba.njit, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 
 
 @cache
@@ -39,19 +42,19 @@ def kernel(function: Function) -> Function:
         Path(function.__code__.co_filename).parent
     )
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        return _njit(cache=True)(function)
     except RuntimeError:  # there is no folder that numba may write to
-        return numba.njit(**_OPTIONS)(function)
+        return _njit()(function)
 
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True)(function)
 
 
 def inlined(function: Function) -> Function:
     """Like `subroutine`, for one so small that a call would cost more than its work."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True, forceinline=True)(function)
 
 
 @cache

@@ -12,7 +12,7 @@ from geochps.cli import tables, terminal
 from geochps.cli.command import fail
 from geochps.cli.options import OUTPUT, SEARCH, Json, Searching, Seed, option
 from geochps.cli.progress import showing_progress
-from geochps.planning.result import FORMAT_VERSION
+from geochps.formats import FORMAT_VERSION
 from geochps.report import wording
 from geochps.report.csv_file import write_csv
 from geochps.solver.options import Search

@@ -11,9 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from geochps.encoding import to_utf8
 from geochps.errors import InputError
 from geochps.inputs import limits
-from geochps.inputs.encoding import to_utf8
 from geochps.inputs.grid import HEAD_ROWS, Row, filled, find_header, read_grid, widest_row
 from geochps.inputs.options import ReadOptions
 from geochps.inputs.table import Table

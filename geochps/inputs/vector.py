@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 import pyogrio
 
+from geochps.encoding import guess_code_page, is_utf8, to_utf8
 from geochps.errors import InputError
 from geochps.inputs import limits
 from geochps.inputs.choice import choose_layers
-from geochps.inputs.encoding import guess_code_page, is_utf8, to_utf8
 from geochps.inputs.frames import read_frame
 from geochps.inputs.headers import fold
 from geochps.inputs.options import ReadOptions, Role

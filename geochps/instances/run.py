@@ -35,6 +35,7 @@ def solve_file(
     return {
         "format_version": FORMAT_VERSION,
         "p": p,
+        "seed": search.seed,
         "objective": solution.objective,
         "objective_before": _finite(solution.objective_before),
         "bound": solution.bound,

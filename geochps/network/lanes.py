@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
-from geochps.jit import inlined, kernel
+from geochps.jit import inlined, int64, kernel
 from geochps.network.graph import Arcs
 from geochps.network.paths import Heap, settle
 
@@ -80,10 +80,10 @@ def _sweep(arcs: Arcs, sources: Ends, radius: Floats, bound: Floats, region: Reg
                 region.label[row, lane] = sources.cost[lane, side]
                 region.stale[row] = True
     # Getting the inner part right before going on saves correcting the outer part many times.
-    end = np.int64(0)
+    end = int64(0)
     while end < count:
         low, high = end, min(count, end + max(32, end // 3))
-        end, outwards = high, np.bool_(True)
+        end, outwards = high, low < high
         while low < high:
             low, high = _correct(arcs, region, low, high, end, outwards)
             outwards = not outwards

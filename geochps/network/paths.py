@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.jit import inlined, kernel, subroutine
+from geochps.jit import inlined, int64, kernel, subroutine
 from geochps.network.graph import Arcs
 
 
@@ -50,11 +50,11 @@ def settle(
 
     The search ends at `radius`, and wherever it cannot beat the `cost` passed in.
     """
-    size, count = np.int64(0), 0
+    size, count = int64(0), 0
     for k in range(len(seeds)):
         if seed_cost[k] < cost[seeds[k]]:
             cost[seeds[k]] = seed_cost[k]
-            size = _push(heap, size, seed_cost[k], np.int64(seeds[k]))
+            size = _push(heap, size, seed_cost[k], int64(seeds[k]))
     while size:
         here, node = heap.key[1], heap.item[1]
         size = _drop_least(heap, size)
@@ -63,7 +63,7 @@ def settle(
         order[count] = node
         count += 1
         for arc in range(arcs.start[node], arcs.start[node + 1]):
-            head, there = np.int64(arcs.head[arc]), here + arcs.cost[arc]
+            head, there = int64(arcs.head[arc]), here + arcs.cost[arc]
             if there < min(cost[head], radius):
                 cost[head] = there
                 size = _push(heap, size, there, head)
@@ -95,7 +95,7 @@ def _offer(cost: Floats, seed: Ints, at: int, new_cost: float, new_seed: int) ->
 
 @kernel
 def _settle_two(arcs: Arcs, seeds: Ints, cost: Floats, seed: Ints, heap: Heap) -> None:
-    size = np.int64(0)
+    size = int64(0)
     for k in range(len(seeds)):
         if _offer(cost, seed, seeds[k], 0.0, k):
             size = _push(heap, size, 0.0, k << 32 | seeds[k])
@@ -106,7 +106,7 @@ def _settle_two(arcs: Arcs, seeds: Ints, cost: Floats, seed: Ints, heap: Heap) -
         if seed[node, place] != k or here > cost[node, place]:
             continue
         for arc in range(arcs.start[node], arcs.start[node + 1]):
-            head, there = np.int64(arcs.head[arc]), here + arcs.cost[arc]
+            head, there = int64(arcs.head[arc]), here + arcs.cost[arc]
             if _offer(cost, seed, head, there, k):
                 if size + 2 >= len(heap.key):
                     size = _drop_stale(heap, size, cost, seed)
@@ -116,7 +116,7 @@ def _settle_two(arcs: Arcs, seeds: Ints, cost: Floats, seed: Ints, heap: Heap) -
 @subroutine
 def _drop_stale(heap: Heap, size: int, cost: Floats, seed: Ints) -> int:
     """Make room by dropping superseded labels; at most two for each node are live."""
-    kept = np.int64(0)
+    kept = int64(0)
     for at in range(1, size + 1):
         key, item = heap.key[at], heap.item[at]
         node, k = item & 0xFFFFFFFF, item >> 32
@@ -136,7 +136,7 @@ def _pass_doors(
             for place in range(2):
                 trip = node_cost[node, place] + door_cost[point, side]
                 if trip < np.inf:
-                    _offer(cost, seed, point, trip, np.int64(node_seed[node, place]))
+                    _offer(cost, seed, point, trip, int64(node_seed[node, place]))
 
 
 def two_nearest(arcs: Arcs, seeds: Ints, door: Ints, door_cost: Floats) -> tuple[Floats, Ints]:

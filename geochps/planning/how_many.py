@@ -7,9 +7,9 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from geochps.errors import InputError
+from geochps.formats import FORMAT_VERSION
 from geochps.planning.amounts import format_trip, is_share, parse_share, parse_trip
 from geochps.planning.request import Request
-from geochps.planning.result import FORMAT_VERSION
 from geochps.planning.summary import gain
 from geochps.solver.options import check_number
 

@@ -10,8 +10,6 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from pandas import DataFrame
 
-FORMAT_VERSION = 1
-
 
 class Layers(Protocol):
     """The frames that cost time and memory, so that a sweep builds only those that are read."""

@@ -7,10 +7,11 @@ import numpy as np
 from pandas import DataFrame
 
 from geochps.arrays import Floats
+from geochps.formats import FORMAT_VERSION
 from geochps.planning.choice import Choice
 from geochps.planning.flags import flags
 from geochps.planning.frames import PlanLayers, site_frames
-from geochps.planning.result import FORMAT_VERSION, Result
+from geochps.planning.result import Result
 from geochps.solver import Solution
 
 _PLACE_KEYS = ["id", "label", "name", "street", "lon", "lat"]

@@ -34,7 +34,7 @@ class Page(MacroElement):
         super().__init__()
         self.parts = {"header": head, "html": body, "script": script}
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> Any:
         for part, text in self.parts.items():
             getattr(self.get_root(), part).add_child(Verbatim(text), name=self.get_name())
 

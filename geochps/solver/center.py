@@ -136,7 +136,7 @@ def solve_center(
         np.where(problem.weight > 0, np.minimum(problem.cap, value), 0)
     )
     most_points = len(counted) * room / max(entries, 1)
-    asked = counted
+    asked: Ints = counted
     if most_points < len(counted) or len(counted) > 50 * p + 3000:
         asked = _worst_of_each_part(problem, counted, trips, 4 * p + 50)
     with suppress(OutOfTimeError):

@@ -27,7 +27,7 @@ class Coarse:
         centre, self._group = gather(layout, weight, max(int(pairs / site_count), 2 * p))
         kept = self._points[centre]
         self._radius = radius[kept]
-        self._problem = full.of_points(kept, np.bincount(self._group, weight))
+        self._problem = full.of_points(kept, np.bincount(self._group, weight).astype(np.float64))
 
     @property
     def sampled_sites(self) -> Ints:

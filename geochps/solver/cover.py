@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from geochps.arrays import Floats, Ints
-from geochps.jit import inlined, kernel, subroutine
+from geochps.jit import inlined, int64, kernel, subroutine
 from geochps.solver.budget import Budget
 from geochps.solver.chance import below, new_stream
 from geochps.solver.highs import cover_with
@@ -48,7 +48,7 @@ def _switch(lists: Lists, state: _Weighting, site: int, change: int) -> int:
         if others == 1:
             state.worth[state.holder_sum[point] - site * (change < 0)] -= change * weight
         elif others == 0:
-            work += _add_worth(lists, state, np.int64(point), -change * weight)
+            work += _add_worth(lists, state, int64(point), -change * weight)
             state.counts[_MISSED] -= change
             if change > 0:
                 last = state.missed[state.counts[_MISSED]]
@@ -80,22 +80,22 @@ def _pick(state: _Weighting, sites: Ints, sign: int, rest: int) -> int:
 def _reweigh_and_swap(lists: Lists, state: _Weighting, stream: Ints, work: int) -> None:
     if state.counts[_STEP] == 0:
         for point in state.missed[: state.counts[_MISSED]]:
-            _add_worth(lists, state, np.int64(point), np.int64(1))
+            _add_worth(lists, state, int64(point), int64(1))
         for site in state.open:
-            _switch(lists, state, np.int64(site), np.int64(1))
+            _switch(lists, state, int64(site), int64(1))
         state.counts[_STEP] = 10
     while state.counts[_MISSED] and work > 0:
         state.counts[_STEP] += 1
         point = state.missed[below(stream, state.counts[_MISSED])]
         sites = lists.site[lists.start[point] : lists.start[point + 1]]
-        opened = np.int64(sites[_pick(state, sites, np.int64(1), 1 + below(stream, 2))])
-        work -= _switch(lists, state, opened, np.int64(1)) + len(sites) + len(state.open)
-        slot = _pick(state, state.open, np.int64(-1), 1 + below(stream, 2))
-        work -= _switch(lists, state, np.int64(state.open[slot]), np.int64(-1)) + 50
+        opened = int64(sites[_pick(state, sites, int64(1), 1 + below(stream, 2))])
+        work -= _switch(lists, state, opened, int64(1)) + len(sites) + len(state.open)
+        slot = _pick(state, state.open, int64(-1), 1 + below(stream, 2))
+        work -= _switch(lists, state, int64(state.open[slot]), int64(-1)) + 50
         state.open[slot] = opened
         for point in state.missed[: state.counts[_MISSED]]:
             state.weight[point] += 1
-            work -= _add_worth(lists, state, np.int64(point), np.int64(1))
+            work -= _add_worth(lists, state, int64(point), int64(1))
 
 
 class Cover:
@@ -116,13 +116,15 @@ class Cover:
         missed_at = np.zeros(points, np.int64)
         missed_at[self._needy] = np.arange(len(self._needy))
         state = _Weighting(
-            start.astype(np.int32),
-            *np.zeros((2, sites), np.int64),
-            np.ones(points, np.int64),
-            *np.zeros((2, points), np.int64),
-            self._needy.copy(),
-            missed_at,
-            np.array([len(self._needy), 0], np.int64),
+            open=start.astype(np.int32),
+            worth=np.zeros(sites, np.int64),
+            changed=np.zeros(sites, np.int64),
+            weight=np.ones(points, np.int64),
+            holders=np.zeros(points, np.int64),
+            holder_sum=np.zeros(points, np.int64),
+            missed=self._needy.copy(),
+            missed_at=missed_at,
+            counts=np.array([len(self._needy), 0], np.int64),
         )
         stream = new_stream(random)
         while work > 0 and not self.hopeless and not budget.spent():

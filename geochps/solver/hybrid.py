@@ -39,7 +39,7 @@ class Hybrid:
         self._players = in_parallel(lambda _: Player(lists, p), range(2))
         self._listed = lists.site_count
         self.memory = Memory(_MEMORY_SIZE, len(lists.cap))
-        self._pool = np.arange(lists.site_count, dtype=np.int32)
+        self._pool: Ints = np.arange(lists.site_count, dtype=np.int32)
         starts = start, random.choice(self._pool, p, replace=False)
         first = in_parallel(lambda k: self._players[k].play(starts[k]), range(2))
         for harmony in first:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geochps.arrays import Ints
-from geochps.jit import inlined, kernel, subroutine
+from geochps.jit import inlined, int64, kernel, subroutine
 from geochps.solver.chance import below, uniform
 from geochps.solver.lists import Lists, row_length
 from geochps.solver.swaps import (
@@ -48,11 +48,11 @@ def adjust_pitch(lists: Lists, site: int, bandwidth: float, stream: Ints) -> int
     point = lists.column_point[lists.column_start[site]]
     begin, rank = lists.start[point], lists.column_rank[lists.column_start[site]]
     limit = lists.cost[begin + rank] + bandwidth
-    low, high = rank + 1, row_length(lists, np.int64(point))
+    low, high = rank + 1, row_length(lists, int64(point))
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if lists.cost[begin + middle] <= limit else (low, middle)
-    return np.int64(lists.site[begin + below(stream, low)])
+    return int64(lists.site[begin + below(stream, low)])
 
 
 class Stand(NamedTuple):
@@ -68,9 +68,9 @@ class Stand(NamedTuple):
 
 @subroutine
 def _silence(lists: Lists, state: State, stand: Stand, length: int) -> tuple[int, int]:
-    """Close up to `length` neighbouring sites. Returns their number, and that of their customers."""
+    """Close up to `length` neighbouring sites. Returns how many, and how many customers."""
     closed, freed = 0, 0
-    site = np.int64(state.open[below(stand.stream, state.counts[OPEN])])
+    site = int64(state.open[below(stand.stream, state.counts[OPEN])])
     while closed < length and site >= 0:
         point = state.sites[site]["customer"]
         while point >= 0 and freed < len(stand.freed):
@@ -79,8 +79,8 @@ def _silence(lists: Lists, state: State, stand: Stand, length: int) -> tuple[int
         toggle(lists, state, site)
         closed, site = closed + 1, -1
         for _ in range(min(freed, 8)):
-            point = np.int64(stand.freed[below(stand.stream, freed)])
-            site = site_at(lists, point, np.int64(state.points[point]["first"]))
+            point = int64(stand.freed[below(stand.stream, freed)])
+            site = site_at(lists, point, int64(state.points[point]["first"]))
             if site >= 0:
                 break
     return closed, freed
@@ -91,13 +91,13 @@ def _draw(lists: Lists, state: State, stand: Stand, rates: Rates, harmony: int, 
     """One candidate note: memory consideration, pitch adjustment or random selection."""
     if freed and uniform(stand.stream) < rates.hmcr:
         point = stand.freed[below(stand.stream, freed)]
-        site = np.int64(stand.servers[harmony, point])
+        site = int64(stand.servers[harmony, point])
         if site >= 0 and uniform(stand.stream) < rates.par:
             reach = rates.bandwidth * state.points[point]["first_cost"]
             return adjust_pitch(lists, site, reach, stand.stream)
         if site >= 0:
             return site
-    return np.int64(stand.pool[below(stand.stream, len(stand.pool))])
+    return int64(stand.pool[below(stand.stream, len(stand.pool))])
 
 
 @subroutine
@@ -138,4 +138,4 @@ def play_passages(lists: Lists, state: State, stand: Stand, rates: Rates, work: 
 @kernel
 def note_servers(lists: Lists, state: State, servers: Ints) -> None:
     for point in range(len(servers)):
-        servers[point] = site_at(lists, point, np.int64(state.points[point]["first"]))
+        servers[point] = site_at(lists, point, int64(state.points[point]["first"]))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
-from geochps.jit import in_parallel, inlined, kernel
+from geochps.jit import in_parallel, inlined, int64, kernel
 from geochps.solver.budget import Budget
 from geochps.solver.costs import Costs
 
@@ -176,7 +176,7 @@ def _sort_rows(start: Ints, site: Ints, cost: Floats, spare_site: Ints, spare_co
     for point in range(len(start) - 1):
         first, length = start[point], start[point + 1] - start[point]
         row_site, row_cost = site[first : first + length], cost[first : first + length]
-        width = np.int64(1)
+        width = int64(1)
         while width < length:
             _merge_runs(row_site, row_cost, spare_site[:length], spare_cost[:length], width)
             _merge_runs(spare_site[:length], spare_cost[:length], row_site, row_cost, 2 * width)
@@ -194,7 +194,7 @@ def build_lists(
         point, site = np.empty((2, block.size), np.int32)
         out = _Entries(point, site, np.empty(block.size))
         count = _pick_entries(demand, positions, block, cap, out)
-        return _Entries(*(part[:count].copy() for part in out))
+        return _Entries._make(part[:count].copy() for part in out)
 
     found = costs.scan(sites, cap, pick)
     start = _starts([entries.point for entries in found], len(cap))

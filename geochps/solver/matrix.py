@@ -57,7 +57,7 @@ def solve_matrix(
     budget = Budget(time_limit)
     matrix = checked_matrix(costs)
     opened = _columns("existing", () if existing is None else existing, matrix.shape[1])
-    allowed = np.arange(matrix.shape[1])
+    allowed: Ints = np.arange(matrix.shape[1])
     if candidates is not None:
         allowed = _columns("candidates", candidates, matrix.shape[1])
     problem = Problem(

@@ -32,7 +32,7 @@ def run_method(problem: Capped, p: int, search: Search, budget: Budget, start: I
         from geochps.solver.reformulations import check_size, solve_reformulated
 
         check_size(problem, search.method)
-        progress.stage("Solving the reformulation with HiGHS")
+        progress.update("Solving the reformulation with HiGHS")
         found = solve_reformulated(problem, p, search.method, center, first)
     elif center:
         found = _center(problem, p, search, first, start, random)
@@ -77,8 +77,9 @@ def _ghs(
 
     if not problem.fits(problem.entry_room(search.memory_bytes)):
         raise InputError(
-            f"--method ghs needs every cost in memory: about {problem.bytes_for_lists() / 1e6:,.0f} "
-            "MB here. Raise --memory, or use the default method."
+            "--method ghs needs every cost in memory: about "
+            f"{problem.bytes_for_lists() / 1e6:,.0f} MB here. "
+            "Raise --memory, or use the default method."
         )
     lists = problem.full_lists()
     found = greedy_harmony_search(lists, p, start, random, search.ghs, budget)
@@ -122,7 +123,7 @@ def _break_ties(
     worst = problem.worst(found.sites)
     if np.isinf(worst) or budget.spent():
         return found
-    progress.stage("Breaking ties by the mean trip")
+    progress.update("Breaking ties by the mean trip")
     costs = CutOffCosts(problem.costs, worst * (1 + 1e-12), misses=False)
     limited = Capped(costs, problem.candidates, costs.cut(problem.cap), problem.weight)
     sites = _median(limited, p, replace(search, prove=False), budget, found.sites, random).sites

@@ -39,7 +39,7 @@ class Multilevel:
         self._bound = problem.value(np.minimum(closest.cost, problem.cap))
         spread_out = gather(problem.costs.site_layout[problem.candidates], self._pull, p).centre
         sites = np.concatenate([start, spread_out, self._everywhere[:p]]).astype(np.int64)
-        self._sites = sites[np.sort(np.unique(sites, return_index=True)[1])[:p]]
+        self._sites: Ints = sites[np.sort(np.unique(sites, return_index=True)[1])[:p]]
         self._serving = problem.serving(self._sites)
         self._value = problem.value(self._serving.cost)
 
@@ -59,7 +59,7 @@ class Multilevel:
         budget.check()
         progress.stage("Sketching a plan on gathered demand")
         self._search_coarse(self._room // 30, budget.share(0.2), budget, patience=0.05)
-        sites = self._everywhere
+        sites: Ints = self._everywhere
         if not self._fits(self._radius(self._serving), sites):
             progress.stage("Searching on gathered demand, and refining on all of it")
             coarse, relaxation = self._search_coarse(self._room, budget.share(0.5), budget, 0.3)

@@ -41,7 +41,7 @@ class Problem:
         return reachable & (np.asarray(self.weights) > 0)
 
     def capped(self, within: float | None = None) -> Capped:
-        """The median problem; or, given `within`, the one whose value is the weight out of reach."""
+        """The median problem. Given `within`, its value is the weight out of reach."""
         costs, cap = self.costs, self.existing_cost
         if within is not None:
             costs = CutOffCosts(self.costs, within, misses=True)
@@ -57,7 +57,7 @@ class Problem:
     def objective(self, search: Search, trips: Floats) -> float:
         """The objective when each point pays its trip: inf if one that counts has none."""
         weights, trips = np.asarray(self.weights, np.float64)[self.counted], trips[self.counted]
-        if search.objective == "coverage":
+        if search.within is not None:
             return float(weights[trips <= search.within].sum())
         if search.objective == "center":
             return float(trips.max(initial=0.0))

@@ -86,7 +86,7 @@ def _greedy_order(problem: Problem, search: Search, sites: Ints) -> list[int]:
     most = int(np.clip(_ORDERING_ENTRIES // len(sites) ** 2, 1000, 100_000))
     if len(points) > most:
         centre, group = gather(problem.costs.demand_layout[points], weight, most)
-        points, weight = points[centre], np.bincount(group, weight)
+        points, weight = points[centre], np.bincount(group, weight).astype(np.float64)
     cap = problem.existing_cost[points]
     costs = Capped(problem.costs.of_demand(points), sites, cap, weight).matrix(cap).T.copy()
     finite = np.concatenate(

@@ -111,7 +111,7 @@ class Relaxation:
     def _child(self) -> "Relaxation":
         child = copy.copy(self)
         child._history = []
-        child.ascent = Ascent(*(part.copy() for part in self.ascent))
+        child.ascent = Ascent._make(part.copy() for part in self.ascent)
         child.ascent.gauges[[BOUND, STEP, BLEND]] = -np.inf, 0.3, 0.2
         return child
 

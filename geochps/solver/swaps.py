@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Bools, Floats, Ints
-from geochps.jit import inlined, kernel, subroutine
+from geochps.arrays import Bools, Floats, Ints, Records
+from geochps.jit import inlined, int64, kernel, subroutine
 from geochps.solver.lists import Lists, row_length
 
 # Places in State.counts and State.sums.
@@ -39,8 +39,8 @@ _SITE = np.dtype(
 class State(NamedTuple):
     """A set of open sites, with the tables that price every change to it."""
 
-    points: Floats
-    sites: Floats
+    points: Records
+    sites: Records
     gain: Floats  # what opening each site would save
     open: Ints
     pending: Ints  # sites whose best swap may have changed
@@ -88,7 +88,7 @@ def _first_gains(lists: Lists, gain: Floats) -> None:
 def site_at(lists: Lists, point: int, rank: int) -> int:
     """The site of that rank in a point's list, or -1 past its end."""
     at = lists.start[point] + rank
-    return np.int64(lists.site[at]) if at < lists.start[point + 1] else -1
+    return int64(lists.site[at]) if at < lists.start[point + 1] else -1
 
 
 @inlined
@@ -125,7 +125,7 @@ def _change_owner(state: State, point: int, old: int, new: int) -> None:
 @inlined
 def _reassign(lists: Lists, state: State, point: int, first: int, second: int) -> None:
     was, weight = state.points[point], lists.weight[point]
-    old, new = site_at(lists, point, np.int64(was["first"])), site_at(lists, point, first)
+    old, new = site_at(lists, point, int64(was["first"])), site_at(lists, point, first)
     old_cost, new_cost = was["first_cost"], _cost_at(lists, point, first)
     if old >= 0:
         state.sites[old]["loss"] -= weight * (was["second_cost"] - old_cost)
@@ -169,10 +169,10 @@ def toggle(lists: Lists, state: State, site: int) -> None:
         state.counts[TOP_RANK] -= 1
     top, k = state.counts[TOP_RANK], lists.column_start[site]
     while k < lists.column_start[site + 1] and lists.column_rank[k] <= top:
-        point, rank = np.int64(lists.column_point[k]), np.int64(lists.column_rank[k])
+        point, rank = int64(lists.column_point[k]), int64(lists.column_rank[k])
         first, second = (
-            np.int64(state.points[point]["first"]),
-            np.int64(state.points[point]["second"]),
+            int64(state.points[point]["first"]),
+            int64(state.points[point]["second"]),
         )
         k += 1
         if rank > second:
@@ -251,7 +251,7 @@ def polish(lists: Lists, state: State, p: int) -> None:
     while True:
         if state.counts[PENDING]:
             state.counts[PENDING] -= 1
-            closed = np.int64(state.pending[0])
+            closed = int64(state.pending[0])
             for k in range(state.counts[PENDING]):
                 state.pending[k] = state.pending[k + 1]
             state.is_pending[closed] = False
@@ -286,11 +286,11 @@ def move_to(lists: Lists, state: State, sites: Ints) -> None:
     """Make `sites` the open ones, at a cost in proportion to the difference."""
     for site in sites:
         if state.sites[site]["slot"] < 0:
-            toggle(lists, state, np.int64(site))
+            toggle(lists, state, int64(site))
     for site in sites:
         state.extra[site] = 1.0
     for slot in range(state.counts[OPEN] - 1, -1, -1):
         if state.extra[state.open[slot]] == 0:
-            toggle(lists, state, np.int64(state.open[slot]))
+            toggle(lists, state, int64(state.open[slot]))
     for site in sites:
         state.extra[site] = 0.0

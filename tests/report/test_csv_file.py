@@ -35,8 +35,10 @@ def test_accents_carry_the_mark_that_excel_needs(tmp_path):
     assert (tmp_path / "t.csv").read_bytes().startswith(b"\xef\xbb\xbf")
 
 
-@given(text=st.text("=+-@;,\t\n\" a", min_size=1))
+@given(text=st.text('=+-@;,\t\n" a', min_size=1))
 def test_no_cell_is_a_formula_whichever_separator_is_assumed(tmp_path_factory, text):
     (cell,) = written(tmp_path_factory.getbasetemp() / "any.csv", text)
     assert cell.replace("'", "") == text
-    assert not any(part.lstrip(' "').startswith(tuple("=+-@")) for part in re.split("[;\t\n]", cell))
+    assert not any(
+        part.lstrip(' "').startswith(tuple("=+-@")) for part in re.split("[;\t\n]", cell)
+    )
