@@ -107,7 +107,7 @@ def test_evaluate_keeps_the_proposed_sites(study):
     plan = geochps.evaluate(**study, proposed=grid.plots_table(grid.PLOTS[:2]))
     assert set(plan.sites["id"]) == grid.plot_ids(grid.PLOTS[:2])
     assert plan.mean_cost == pytest.approx(grid.mean_trip_m(grid.PLOTS[:2]), rel=1e-3)
-    assert "falls short" in repr(plan)
+    assert "short of the best plan" in repr(plan)
 
 
 def test_solve_takes_a_matrix():

@@ -1,5 +1,6 @@
 """The `geochps` command."""
 
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -62,4 +63,9 @@ def main() -> None:
         # A street's name may have letters that the terminal's code page lacks.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    app(prog_name="geochps")
+    # Loading the libraries makes many objects and no garbage; searching them costs half a second.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="geochps")
+    finally:
+        gc.freeze()

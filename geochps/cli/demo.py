@@ -24,9 +24,11 @@ def demo(output: Output) -> None:
         "demand": folder / "zones.geojson",
         "weight": "population",
         "existing": folder / "warehouses.csv",
+        "max_snap": 2000,  # four rural zones lie over 1 km from the streets of the model
         "title": "Coquimbo and La Serena (illustrative warehouses)",
     }
-    flags = [word for name, value in study.items() for word in (f"--{name}", str(value))]
+    named = {"--" + name.replace("_", "-"): str(value) for name, value in study.items()}
+    flags = [word for pair in named.items() for word in pair]
     words = ["geochps", "site", *flags, "-p", str(NEW_SITES), "--out", str(output.out)]
     quoted = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
     for line, style in [(INTRODUCTION, ""), ("This demo is the command:", ""), (quoted, "cyan")]:

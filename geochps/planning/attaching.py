@@ -46,7 +46,8 @@ def rows_text(layer: Layer, rows: Ints) -> str:
     numbers = [str(number) for number in layer.rows[rows[:_ROWS_LISTED]]]
     word = layer.row_word
     if len(rows) == 1:
-        name = layer.names[rows[0]]
+        # Warnings are shown on the map, which must not give away a customer's name.
+        name = "" if layer.weights else layer.names[rows[0]]
         return f"{word} {numbers[0]} ({name})" if name else f"{word} {numbers[0]}"
     last = f"{len(rows) - _ROWS_LISTED:,} more" if len(rows) > _ROWS_LISTED else numbers.pop()
     return f"{word}s {', '.join(numbers)} and {last}"

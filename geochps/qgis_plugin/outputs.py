@@ -56,8 +56,10 @@ class LayerOutput(NamedTuple):
         has_parts = layer.isSpatial() and shape != QgsWkbTypes.Type.Point
         if has_parts:
             shape = QgsWkbTypes.multiType(shape)
+        # A GeoPackage would take the user's `fid` for its key: rows would move, or clash.
+        new_keys = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
         sink, place = algorithm.parameterAsSink(
-            values, self.name, context, layer.fields(), shape, layer.crs()
+            values, self.name, context, layer.fields(), shape, layer.crs(), new_keys
         )
         if sink is None:
             return ""

@@ -71,7 +71,7 @@ def _plain(values: pd.Series) -> pd.Series:
         return values
     if values.dtype == object and pd.api.types.infer_dtype(values) in _PLAIN_KINDS:
         return values.convert_dtypes()
-    if values.dtype.kind == "u":
+    if values.dtype.kind == "u" and not (values >= 2**63).any():
         return values.astype("Int64")
     if isinstance(values.dtype, pd.StringDtype):
         return values

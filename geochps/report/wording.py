@@ -7,6 +7,7 @@ from typing import Any
 Summary = Mapping[str, Any]
 
 MISSING = "\N{EN DASH}"
+CLOSE_GAP = 0.05
 
 
 def cost_text(cost: float | None, unit: str) -> str:
@@ -86,6 +87,8 @@ def gap_text(summary: Summary) -> str:
         margin = gap_percent(abs(best - bound) / (best or bound))
         return f"No choice of as many sites beats the best plan found by more than {margin}."
     margin = gap_percent(max(summary["gap"], 1e-6))
+    if summary["gap"] > CLOSE_GAP:
+        return f"Not proved close: another choice of as many sites could be up to {margin} better."
     return f"Proved close: no other choice of as many sites is more than {margin} better."
 
 

@@ -1,5 +1,6 @@
 """Close the gap by branching on the Lagrangian bound."""
 
+import math
 from functools import partial
 
 from geochps.jit import in_parallel
@@ -10,14 +11,20 @@ from geochps.solver.relaxation import Relaxation
 
 _TOGETHER = 4
 _WAITING_NUMBERS = 20_000_000
+_LEAST_WORK, _MOST_WORK, _WORK_PER_NODE = 50_000_000, 1_000_000_000, 200_000
 
 
-def prove(search: Hybrid, budget: Budget) -> Found:
-    """Explore every plan that the bound leaves possible."""
+def finish(search: Hybrid, budget: Budget, proving: bool) -> Found:
+    """Explore the plans that the bound leaves possible.
+
+    Unless `proving`, give up after about as much work as the search took: a small gap often
+    closes by then.
+    """
+    work_left = math.inf if proving else min(search.work + _LEAST_WORK, _MOST_WORK)
     root = search.relaxation
     node_size = len(root.lists.site) + 8 * (len(root.lists.cap) + root.lists.site_count)
-    waiting, bound = [root], root.bound
-    while waiting and not budget.spent():
+    waiting, bound, root.work = [root], root.bound, 0.0
+    while waiting and work_left > 0 and not budget.spent():
         # The weakest node first lifts the bound soonest; the newest first saves memory.
         if len(waiting) * node_size < _WAITING_NUMBERS:
             waiting.sort(key=lambda node: -node.bound)
@@ -27,6 +34,7 @@ def prove(search: Hybrid, budget: Budget) -> Found:
             partial(_explore, target=target, enough=enough, budget=budget), batch
         )
         for node, branches in zip(batch, explored, strict=True):
+            work_left -= node.work + _WORK_PER_NODE
             if node.bound < enough and node.lists.value(plan := node.likeliest()) < enough:
                 search.polish(plan)
             waiting += branches

@@ -12,6 +12,9 @@ from geochps.solver.gather import gather
 from geochps.solver.lists import Lists
 from geochps.solver.relaxation import Relaxation
 
+# A correction holds only near the prices at which it was made, so they may rise by this much.
+_TRUST = 0.1
+
 
 class Coarse:
     """Keeps about `share` of the pairs of point and site. `pull` says where sites are wanted."""
@@ -47,15 +50,16 @@ class Coarse:
         count = len(self._sites.centre)
         order = np.lexsort((-earning, self._sites.group))
         local = order[np.searchsorted(self._sites.group[order], np.arange(count))]
-        local = local[np.argsort(-earning[local], kind="stable")[: 2 * count // 3]]
-        return np.union1d(local, np.argsort(-earning, kind="stable")[: count // 3])
+        return np.union1d(local, np.argsort(-earning, kind="stable")[: count // 2])
 
     def corrected(
         self, old: Relaxation, sites: Ints, earning: Floats, target: float, budget: Budget
     ) -> Relaxation:
         """Price again, now that the full problem has shown what each site really earns."""
         price = old.ascent.price
-        relaxation = Relaxation(self.lists(sites, budget), self._p, price, old.ascent.scale)
+        ceiling = np.minimum(self._radius, price + _TRUST * old.ascent.scale)
+        lists = self._problem.lists_within(ceiling, sites, budget)
+        relaxation = Relaxation(lists, self._p, price, old.ascent.scale)
         relaxation.ascent.bonus[:] = earning[sites] - earnings(self._problem, sites, price, budget)
         part = budget.share(0.3)
         while not (relaxation.flagging(target, 5, 0.05) or part.spent()):

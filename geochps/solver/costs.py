@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from geochps.arrays import Floats, Ints
@@ -13,7 +14,7 @@ from geochps.jit import in_parallel
 Result = TypeVar("Result")
 Visit = Callable[[Ints, Ints, Floats], Result]
 
-_BLOCK_CELLS = 250_000
+_BLOCK_CELLS, _BLOCK_ROWS = 250_000, 128
 
 
 class Costs(Protocol):
@@ -66,28 +67,43 @@ class _DenseCosts:
     def _block(self, demand: Ints, sites: Ints) -> Floats:
         raise NotImplementedError
 
+    def _in_order(self, demand: Ints) -> Ints:
+        return demand
+
+    def _may_reach(self, demand: Ints, sites: Ints, radius: float) -> Ints:
+        """Positions in `sites`, leaving out only those surely `radius` or more from all `demand`."""
+        return np.arange(len(sites), dtype=np.int32)
+
     def scan(self, sites: Ints, radius: Floats, visit: Visit[Result]) -> list[Result]:
-        if not len(sites):
-            return []
-        demand = np.flatnonzero(radius > 0).astype(np.int32)
-        positions = np.arange(len(sites), dtype=np.int32)
-        rows = max(1, _BLOCK_CELLS // len(sites))
-        parts = [demand[first : first + rows] for first in range(0, len(demand), rows)]
-        return in_parallel(lambda part: visit(part, positions, self._block(part, sites)), parts)
+        def visit_rows(demand: Ints) -> list[Result]:
+            near = self._may_reach(demand, sites, radius[demand].max())
+            return [
+                visit(demand, positions, self._block(demand, sites[positions]))
+                for positions in _pieces(near, _BLOCK_CELLS // _BLOCK_ROWS)
+            ]
+
+        demand = self._in_order(np.flatnonzero(radius > 0).astype(np.int32))
+        by_rows = in_parallel(visit_rows, _pieces(demand, _BLOCK_ROWS))
+        return [result for results in by_rows for result in results]
 
     def two_nearest(self, sites: Ints) -> tuple[Floats, Ints]:
         cost = np.full((self.demand_count, 2), np.inf)
         site = np.full(self.demand_count, -1, np.int32)
 
-        def note(demand: Ints, _: Ints, block: Floats) -> None:
+        def note(demand: Ints) -> None:
+            block = self._block(demand, sites)
             rows, best = np.arange(len(block)), block.argmin(axis=1)
             cost[demand, 0] = block[rows, best]
             site[demand] = np.where(np.isfinite(cost[demand, 0]), best, -1)
             block[rows, best] = np.inf
             cost[demand, 1] = block.min(axis=1)
 
-        self.scan(sites, np.full(self.demand_count, np.inf), note)
+        in_parallel(note, _pieces(np.arange(self.demand_count), 1 + _BLOCK_CELLS // len(sites)))
         return cost, site
+
+
+def _pieces(values: Ints, size: int) -> list[Ints]:
+    return [values[first : first + size] for first in range(0, len(values), size)]
 
 
 class MatrixCosts(_DenseCosts):
@@ -99,7 +115,7 @@ class MatrixCosts(_DenseCosts):
         self.demand_count = len(self._rows)
 
     def _block(self, demand: Ints, sites: Ints) -> Floats:
-        return self._matrix[self._rows[demand]].take(sites, axis=1).astype(np.float64, copy=False)
+        return self._matrix[np.ix_(self._rows[demand], sites)].astype(np.float64, order="C")
 
     def of_demand(self, demand: Ints) -> "MatrixCosts":
         return MatrixCosts(self._matrix, self._rows[demand])
@@ -131,6 +147,14 @@ class PlaneCosts(_DenseCosts):
     def _block(self, demand: Ints, sites: Ints) -> Floats:
         block = cdist(self.demand_layout[demand], self.site_layout[sites])
         return np.floor(block, out=block)
+
+    def _in_order(self, demand: Ints) -> Ints:
+        return demand[cKDTree(self.demand_layout[demand]).indices] if len(demand) else demand
+
+    def _may_reach(self, demand: Ints, sites: Ints, radius: float) -> Ints:
+        points, places = self.demand_layout[demand], self.site_layout[sites]
+        beyond = places - np.clip(places, points.min(axis=0), points.max(axis=0))
+        return np.flatnonzero(np.hypot(*beyond.T) < radius + 1).astype(np.int32)
 
     def of_demand(self, demand: Ints) -> "PlaneCosts":
         return PlaneCosts(self.demand_layout[demand], self.site_layout)

@@ -1,6 +1,9 @@
 """What a method hands back, and when a bound counts as proof."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +13,8 @@ from geochps.arrays import Floats, Ints
 
 # Two values closer than this share of either are the same, to within rounding.
 PRECISION = 1e-9
+
+_total = ContextVar("total", default=0.0)
 
 
 class Found(NamedTuple):
@@ -42,6 +47,17 @@ def final_bound(bound: float, value: float, whole: bool) -> float:
     return max(bound, math.ceil(bound - _rounding_error(bound))) if whole else bound
 
 
+@contextmanager
+def reporting_from(total: float) -> Iterator[None]:
+    """Report what is left of `total`: for coverage, the methods minimise the weight missed."""
+    earlier = _total.set(total)
+    try:
+        yield
+    finally:
+        _total.reset(earlier)
+
+
 def report(value: float, bound: float) -> None:
-    gap = (value - bound) / value if value > 0 else 0.0
-    progress.update(f"Best so far {value:,.12g}, gap {max(gap, 0.0):.2%}")
+    shown = abs(_total.get() - value)
+    gap = f", gap {max(value - bound, 0.0) / shown:.2%}" if shown and bound else ""
+    progress.update(f"Best so far {shown:,.{0 if shown >= 1000 else 3}f}{gap}")

@@ -13,7 +13,6 @@ from geochps.solver.improvise import Rates, adjust_pitch, rates_at
 from geochps.solver.lists import Lists
 from geochps.solver.options import GhsParameters
 from geochps.solver.player import Player
-from geochps.solver.relaxation import Relaxation
 
 _ENTRIES_PER_LOOK = 30_000_000
 
@@ -138,7 +137,7 @@ def _bound(lists: Lists, p: int, value: float, budget: Budget) -> float:
     """The Lagrangian bound. The plan that it starts from is used for nothing else."""
     player, whole = Player(lists, p), all_whole(lists.weight, lists.cap, lists.cost)
     target = min(value, player.play(np.empty(0, np.int32)).value)
-    relaxation = Relaxation.around(lists, p, *player.two_least_costs())
+    relaxation = player.relaxation()
     enough = proof_level(target, whole)
     while relaxation.bound < enough and not relaxation.flagging(target, 10, 0.02):
         relaxation.burst(target, enough)

@@ -18,7 +18,6 @@ from geochps.solver.improvise import Rates, rates_at
 from geochps.solver.lists import Lists
 from geochps.solver.memory import Harmony, Memory
 from geochps.solver.player import Cue, Player
-from geochps.solver.relaxation import Relaxation
 
 _MEMORY_SIZE = 10
 # The paper's rates. The bandwidth is a multiple of the trip of the customer being served.
@@ -30,10 +29,13 @@ _MOST_IDLE_WORK = 3_000_000_000
 
 class Hybrid:
     def __init__(
-        self, lists: Lists, p: int, random: np.random.Generator, start: Ints, reporting: bool = True
+        self, lists: Lists, p: int, random: np.random.Generator, start: Ints, stand_in: bool = False
     ) -> None:
-        """`reporting` is off for a stand-in problem, whose figures would mislead."""
-        self.lists, self.p, self._reporting = lists, p, reporting
+        """The figures of a `stand_in` problem are not reported, since they would mislead.
+
+        Nor are its sites ruled out: the prices near them would rise too high for the full problem.
+        """
+        self.lists, self.p, self._stand_in = lists, p, stand_in
         self.whole = all_whole(lists.weight, lists.cap, lists.cost)
         self._random = random
         self._players = in_parallel(lambda _: Player(lists, p), range(2))
@@ -45,19 +47,19 @@ class Hybrid:
         for harmony in first:
             self.memory.offer(harmony)
         better = self._players[first[1].value < first[0].value]
-        self.relaxation = Relaxation.around(lists, p, *better.two_least_costs())
+        self.relaxation = better.relaxation()
         self._bounding = True
         self._round_work = int(np.clip(better.work, _LEAST_ROUND_WORK, _MOST_ROUND_WORK))
         self._passages = self._idle_passages = self._idle_work = 0
         self._progress = 0.0
+        self.work = 0
 
     @property
     def enough(self) -> float:
         return proof_level(self.memory.best.value, self.whole)
 
-    def found(self, bound: float | None = None) -> Found:
+    def found(self, bound: float) -> Found:
         best = self.memory.best
-        bound = self.relaxation.bound if bound is None else bound
         return Found(best.sites, final_bound(bound, best.value, self.whole))
 
     def run(self, budget: Budget, patience: float = 1.0) -> None:
@@ -70,7 +72,7 @@ class Hybrid:
                 return
             self._progress = max(self._progress, min(1.0, self._idle_passages / horizon))
             self._play_round(budget)
-            if self._reporting:
+            if not self._stand_in:
                 report(self.memory.best.value, self.relaxation.bound)
 
     def polish(self, sites: Ints) -> None:
@@ -90,6 +92,7 @@ class Hybrid:
                 self.memory.offer(harmony)
         played = sum(player.passages for player in self._players) - before
         self._passages += played
+        self.work += 2 * self._round_work
         if self.memory.best.value < level:
             self._idle_passages = self._idle_work = 0
             self._bounding = True
@@ -100,10 +103,11 @@ class Hybrid:
             self._follow_bound()
 
     def _raise_bound(self, target: float, enough: float, budget: Budget) -> None:
-        relaxation, work = self.relaxation, 0.0
-        while work < 2 * self._round_work and relaxation.bound < enough and not budget.spent():
-            work += relaxation.burst(target, enough)
-            if relaxation.bound < enough:
+        relaxation = self.relaxation
+        most_work = relaxation.work + 2 * self._round_work
+        while relaxation.work < most_work and relaxation.bound < enough and not budget.spent():
+            relaxation.burst(target, enough)
+            if relaxation.bound < enough and not self._stand_in:
                 relaxation.tighten(enough)
             if relaxation.settled:
                 relaxation.burst(target, enough)

@@ -7,7 +7,7 @@ import numpy as np
 from geochps import progress
 from geochps.arrays import Ints
 from geochps.errors import InputError
-from geochps.solver.branching import prove
+from geochps.solver.branching import finish
 from geochps.solver.budget import Budget
 from geochps.solver.capped import Capped
 from geochps.solver.costs import CutOffCosts
@@ -62,7 +62,7 @@ def _median(
         return Multilevel(problem, p, random, start, room).run(budget, search.prove)
     hybrid = Hybrid(problem.full_lists(), p, random, start)
     hybrid.run(budget)
-    return prove(hybrid, budget) if search.prove else hybrid.found()
+    return finish(hybrid, budget, search.prove)
 
 
 def _ghs(
@@ -86,7 +86,7 @@ def _ghs(
     if search.prove:
         hybrid = Hybrid(lists, p, random, found.sites)
         hybrid.run(budget)
-        proved = prove(hybrid, budget)
+        proved = finish(hybrid, budget, proving=True)
         return proved._replace(bound=max(proved.bound, found.bound))
     return found
 

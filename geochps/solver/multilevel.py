@@ -1,12 +1,13 @@
 """Problems whose lists do not fit: coarsen, solve, refine, and bound on the full problem."""
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from geochps import progress
 from geochps.arrays import Floats, Ints
-from geochps.solver.branching import prove
+from geochps.solver.branching import finish
 from geochps.solver.budget import Budget, OutOfTimeError
 from geochps.solver.capped import Capped
 from geochps.solver.coarse import Coarse
@@ -21,6 +22,19 @@ from geochps.solver.relaxation import Relaxation, ruled_in_and_out
 _REACH = 1.3
 _NEIGHBOURS = 64
 _MOST_ROUNDS = 5
+
+
+class _Effort(NamedTuple):
+    """For one coarse search, as shares: of the memory, the time left, and the usual patience."""
+
+    room: float
+    time: float
+    patience: float
+    least_gain: float  # for which another round of refining is worth while
+
+
+_SKETCH = _Effort(room=1 / 30, time=0.2, patience=0.05, least_gain=2e-3)
+_THOROUGH = _Effort(room=1.0, time=0.5, patience=0.3, least_gain=1e-5)
 
 
 class Multilevel:
@@ -58,11 +72,11 @@ class Multilevel:
             return ""
         budget.check()
         progress.stage("Sketching a plan on gathered demand")
-        self._search_coarse(self._room // 30, budget.share(0.2), budget, patience=0.05)
+        self._search_coarse(_SKETCH, budget)
         sites: Ints = self._everywhere
         if not self._fits(self._radius(self._serving), sites):
             progress.stage("Searching on gathered demand, and refining on all of it")
-            coarse, relaxation = self._search_coarse(self._room, budget.share(0.5), budget, 0.3)
+            coarse, relaxation = self._search_coarse(_THOROUGH, budget)
             progress.stage("Bounding the full problem")
             sites = self._price_everywhere(coarse, relaxation, budget)
         if self._proved or self._search_exact(sites, budget, proving) or not proving:
@@ -104,7 +118,7 @@ class Multilevel:
             search = Hybrid(lists, self._p, self._random, np.searchsorted(sites, self._sites))
             part = budget.share(0.9)
             search.run(part)
-            found = prove(search, part) if proving else search.found()
+            found = finish(search, part, proving)
             serving = self._offer(sites[found.sites])
             self._raise_bound(min(found.bound, self._value))
             if self._value <= search.memory.best.value * (1 + PRECISION):
@@ -114,27 +128,26 @@ class Multilevel:
             radius = np.maximum(radius, self._radius(serving))
         return True
 
-    def _search_coarse(
-        self, room: int, part: Budget, budget: Budget, patience: float
-    ) -> tuple[Coarse, Relaxation]:
+    def _search_coarse(self, effort: _Effort, budget: Budget) -> tuple[Coarse, Relaxation]:
         radius = self._radius(self._serving)
+        room, part = effort.room * self._room, budget.share(effort.time)
         share = min(1.0, room / max(self._problem.entries_within(radius), 1))
         coarse = Coarse(self._problem, radius, self._pull, self._p, share)
         sites = np.union1d(coarse.sampled_sites, self._sites)
         start = np.searchsorted(sites, self._sites)
-        search = Hybrid(coarse.lists(sites, budget), self._p, self._random, start, reporting=False)
-        search.run(part, patience)
+        search = Hybrid(coarse.lists(sites, budget), self._p, self._random, start, stand_in=True)
+        search.run(part, effort.patience)
         earlier = self._sites, self._serving, self._value
         self._value = np.inf  # a coarse plan may only show its worth once refined
         try:
             self._offer(sites[search.memory.best.sites])
-            self._refine(budget)
+            self._refine(budget, effort.least_gain)
         finally:
             if earlier[2] <= self._value:
                 self._sites, self._serving, self._value = earlier
         return coarse, search.relaxation
 
-    def _refine(self, budget: Budget) -> None:
+    def _refine(self, budget: Budget, least_gain: float) -> None:
         """Move each site to its best place nearby, judged on all of the demand."""
         while True:
             budget.check()
@@ -151,7 +164,7 @@ class Multilevel:
                 if len(np.unique(moved)) == len(moved):
                     self._offer(moved)
                 movers = movers[: len(movers) // 2]
-            if not self._value < value * (1 - 1e-5):
+            if not self._value < value * (1 - least_gain):
                 return
 
     def _price_everywhere(self, coarse: Coarse, relaxation: Relaxation, budget: Budget) -> Ints:

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Ints
 from geochps.solver.improvise import Rates, Stand, note_servers, play_passages
 from geochps.solver.lists import Lists
 from geochps.solver.memory import Harmony
+from geochps.solver.relaxation import Relaxation
 from geochps.solver.swaps import WORK, empty_state, move_to, polish
 
 _LONGEST_PASSAGE = 6
@@ -33,8 +34,24 @@ class Player:
     def work(self) -> int:
         return int(self._state.counts[WORK])
 
-    def two_least_costs(self) -> tuple[Floats, Floats]:
-        return self._state.points["first_cost"].copy(), self._state.points["second_cost"].copy()
+    def relaxation(self) -> Relaxation:
+        """A bound that starts from the last harmony played.
+
+        The best prices lie between a point's two least costs, and let all open sites earn alike.
+        """
+        lists, state = self._lists, self._state
+        first, second = state.points["first_cost"], state.points["second_cost"]
+        second = np.minimum(second, np.maximum(2 * lists.dearest(), 3 * first.mean()) + 1)
+        margin, group = np.maximum(second - first, 0), self._servers() + 1
+        loss = np.bincount(group, lists.weight * margin, lists.site_count + 1)
+        earning = (loss[state.open[: self._p] + 1].min() + max(state.gain.max(), 0)) / 2
+        price = first + margin * np.minimum(1, earning / np.maximum(loss[group], 1e-100))
+        return Relaxation(lists, self._p, price, scale=second + 0.01 * second.mean() + 1e-30)
+
+    def _servers(self) -> Ints:
+        servers = np.empty(len(self._lists.cap), np.int32)
+        note_servers(self._lists, self._state, servers)
+        return servers
 
     def play(self, start: Ints, cue: Cue | None = None) -> Harmony:
         """Polish `start` into p sites, then replay passages of it if there is a cue."""
@@ -47,7 +64,5 @@ class Player:
             stand = Stand(cue.servers, cue.pool, min(p, _LONGEST_PASSAGE), cue.stream, *room)
             work = max(1, cue.work - (self.work - begun))
             self.passages += play_passages(lists, state, stand, cue.rates, work)
-        servers = np.empty(points, np.int32)
-        note_servers(lists, state, servers)
         value = float((lists.weight * state.points["first_cost"]).sum())
-        return Harmony(value, np.sort(state.open[:p]), servers)
+        return Harmony(value, np.sort(state.open[:p]), self._servers())

@@ -19,6 +19,7 @@ class Relaxation:
         self.lists, self.p = lists, p
         self.forced: Ints = np.empty(0, np.int32)
         self.bound = 0.0
+        self.work = 0.0  # in list entries read
         self._history: list[float] = []
         self.ascent = Ascent(
             price=np.minimum(price, lists.cap),
@@ -33,15 +34,8 @@ class Relaxation:
             trial_earning=np.zeros(sites),
             reach=np.zeros(points, np.int32),
             slope=np.zeros(points),
-            gauges=np.array([-np.inf, 0.1, 0.0, 0.0, 0.1]),
+            gauges=np.array([-np.inf, 0.1, 0.0, 0.0, 0.3]),
         )
-
-    @classmethod
-    def around(cls, lists: Lists, p: int, first: Floats, second: Floats) -> "Relaxation":
-        """Start from a good plan: the best prices lie between its two least costs."""
-        second = np.minimum(second, np.maximum(2 * lists.dearest(), 3 * first.mean()) + 1)
-        scale = second + 0.01 * second.mean() + 1e-30
-        return cls(lists, p, first + 0.3 * np.maximum(second - first, 0), scale)
 
     @property
     def free(self) -> Ints:
@@ -57,8 +51,8 @@ class Relaxation:
         past = self._history
         return len(past) > bursts and past[-1] - past[-1 - bursts] <= share * (target - past[-1])
 
-    def burst(self, target: float, enough: float) -> float:
-        """Take a few steps towards `target`, the best known value. Returns the work done."""
+    def burst(self, target: float, enough: float) -> None:
+        """Take a few steps towards `target`, the best known value."""
         gauges = self.ascent.gauges
         gauges[WORK] = 0
         if self.settled:
@@ -69,7 +63,7 @@ class Relaxation:
         self._history.append(self.bound)
         if len(self._history) % 5 == 0 and self.flagging(target, 5, 0.05):
             gauges[BLEND] = max(0.01, gauges[BLEND] / 2)
-        return float(gauges[WORK])
+        self.work += float(gauges[WORK])
 
     def likeliest(self, noise: Floats | float = 0.0) -> Ints:
         """The plan that the relaxation leans to."""
@@ -110,7 +104,7 @@ class Relaxation:
 
     def _child(self) -> "Relaxation":
         child = copy.copy(self)
-        child._history = []
+        child._history, child.work = [], 0.0
         child.ascent = Ascent._make(part.copy() for part in self.ascent)
         child.ascent.gauges[[BOUND, STEP, BLEND]] = -np.inf, 0.3, 0.2
         return child

@@ -9,7 +9,7 @@ from geochps.arrays import Ints
 from geochps.errors import InputError
 from geochps.solver.budget import Budget
 from geochps.solver.capped import Capped
-from geochps.solver.found import PRECISION, Found
+from geochps.solver.found import PRECISION, Found, reporting_from
 from geochps.solver.methods import run_method
 from geochps.solver.options import Search, check_whole
 from geochps.solver.problem import Problem
@@ -31,7 +31,8 @@ def solve(
         raise InputError("No demand with a weight above 0 can be reached from any site.")
     capped = problem.capped(search.within)
     first = np.flatnonzero(np.isin(problem.candidates, start))[:p]
-    found = run_method(capped, int(p), search, budget, first)
+    with reporting_from(0.0 if capped.graded else float(capped.weight.sum())):
+        found = run_method(capped, int(p), search, budget, first)
     ran_out = budget.spent()
     if len(first) and _merit(capped, search, first) < _merit(capped, search, found.sites):
         found = found._replace(sites=first)

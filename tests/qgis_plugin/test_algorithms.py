@@ -119,7 +119,8 @@ def test_only_the_selected_features_of_a_memory_layer_count(tried):
     layers = results(outcome)
     weights = grid.PARCELS * (np.arange(len(grid.PARCELS)) < SELECTED)
     assert {row["id"] for row in layers["SITES"]} == grid.plot_ids(grid.best_plots(1, weights, ()))
-    assert [row["colis livrés"] for row in layers["ASSIGNMENTS"]] == [*weights[:SELECTED], 5]
+    parcels = [row["colis livrés"] for row in layers["ASSIGNMENTS"]]
+    assert sorted(parcels) == sorted([*weights[:SELECTED], 5])
     assert any("Clientèle" in warning and "left out" in warning for warning in outcome["warnings"])
 
 

@@ -39,7 +39,7 @@ class Visit:
     def __init__(self, browser, path, viewport=DESKTOP, **options):
         self.requests, self.errors = [], []
         self.page = browser.new_page(viewport=viewport, **options)
-        self.page.set_default_timeout(120_000)
+        self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", self._log)
         self._address = path.as_uri()

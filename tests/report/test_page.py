@@ -19,7 +19,9 @@ COLOUR_AT = """([name, lat, lon]) => {
   const box = canvas.getBoundingClientRect(), frame = map.getContainer().getBoundingClientRect();
   const at = map.latLngToContainerPoint([lat, lon]);
   const x = Math.round(at.x + frame.x - box.x), y = Math.round(at.y + frame.y - box.y);
-  const { data } = canvas.getContext("2d").getImageData(x - 2, y - 2, 5, 5);
+  const copy = new OffscreenCanvas(5, 5).getContext("2d");
+  copy.drawImage(canvas, 2 - x, 2 - y);
+  const { data } = copy.getImageData(0, 0, 5, 5);
   const pixels = Array.from({ length: 25 }, (_, i) => [...data.slice(4 * i, 4 * i + 4)]);
   return pixels.sort((a, b) => b[3] - a[3])[0];
 }"""

@@ -9,12 +9,6 @@ const one = (selector) => document.querySelector(selector);
 const all = (selector) => [...document.querySelectorAll(selector)];
 const isOn = (name) => one(`input[name=${name}]`)?.checked ?? false;
 
-// All that folium's pop-ups and keep_in_front ask of jQuery.
-window.$ ??= (source) => {
-  if (source === document) return { ready: (run) => addEventListener("DOMContentLoaded", run) };
-  return Object.assign(document.createElement("div"), { innerHTML: source }).children;
-};
-
 class PlanView {
   constructor(map, data) {
     Object.assign(this, { map, data, plans: new Map(), printing: false });
@@ -89,8 +83,12 @@ class PlanView {
   }
 
   zoomTo(at) {
-    this.map.setView(at, Math.max(SITE_ZOOM, this.map.getZoom()), { animate: false });
-    this.map.getContainer().scrollIntoView({ block: "nearest" });
+    const { map } = this;
+    map.setView(at, Math.max(SITE_ZOOM, map.getZoom()), { animate: false });
+    while (one(".crowded-new") && map.getZoom() < map.getMaxZoom()) {
+      map.setView(at, map.getZoom() + 1, { animate: false });
+    }
+    map.getContainer().scrollIntoView({ block: "nearest" });
   }
 
   zoomToSite(index) {
