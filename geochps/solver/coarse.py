@@ -62,6 +62,8 @@ class Coarse:
         relaxation = Relaxation(lists, self._p, price, old.ascent.scale)
         relaxation.ascent.bonus[:] = earning[sites] - earnings(self._problem, sites, price, budget)
         part = budget.share(0.3)
-        while not (relaxation.flagging(target, 5, 0.05) or part.spent()):
+        while relaxation.bound < target and not relaxation.flagging(target, 5, 0.05):
             relaxation.burst(target, target)
+            if part.spent():
+                break
         return relaxation

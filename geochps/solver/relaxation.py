@@ -48,8 +48,8 @@ class Relaxation:
 
     def flagging(self, target: float, bursts: int, share: float) -> bool:
         """Whether the last few bursts closed less than that share of the gap."""
-        past = self._history
-        return len(past) > bursts and past[-1] - past[-1 - bursts] <= share * (target - past[-1])
+        past, gap = self._history, max(target - self.bound, 0.0)
+        return len(past) > bursts and past[-1] - past[-1 - bursts] <= share * gap
 
     def burst(self, target: float, enough: float) -> None:
         """Take a few steps towards `target`, the best known value."""

@@ -18,7 +18,9 @@ from tests.solver.cases import plane
 def solve_in(case, memory_bytes, seconds=None, **options):
     places = np.array(case.existing, int), np.array(case.candidates)
     problem = Problem(MatrixCosts(case.costs), case.weights, *places)
-    return solve(problem, case.p, Search(memory_bytes=int(memory_bytes), **options), Budget(seconds))
+    return solve(
+        problem, case.p, Search(memory_bytes=int(memory_bytes), **options), Budget(seconds)
+    )
 
 
 @pytest.mark.parametrize(("p", "q"), [(1, 0), (4, 0), (6, 3), (40, 2)])

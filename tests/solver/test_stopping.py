@@ -32,11 +32,11 @@ def test_the_answer_does_not_depend_on_the_number_of_threads():
     assert answer(1) == answer(3)
 
 
-@pytest.mark.parametrize("objective", ["median", "center"])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("method", "objective"),
+    [(method, "median") for method in METHODS] + [("hybrid", "center"), ("drezner", "center")],
+)
 def test_with_no_time_there_is_still_a_true_plan_and_bound(method, objective):
-    if (method, objective) == ("ghs", "center"):
-        objective = "median"
     case = plane(80, 25, p=4, q=1)
     solution = case.solve(method=method, objective=objective, time_limit=1e-9, prove=True)
     assert solution.objective == pytest.approx(case.value(solution.sites, objective))
