@@ -17,6 +17,7 @@ FILLER = re.compile(
 )
 WKT_NAMES = {"wkt", "geometry", "geom", "thegeom", "wktgeom", "geomwkt", "geometrywkt", "wkb"}
 PAIR_NAMES = {"coordinates", "coords", "coordenadas", "koordinaten", "gps", "geopoint", "location"}
+DBF_NAME_LENGTH = 10
 
 
 class Axes(NamedTuple):
@@ -36,6 +37,17 @@ def words(name: str) -> list[str]:
 def fold(name: str) -> str:
     """A name without its case, accents, spacing and punctuation."""
     return "".join(words(name)) or name
+
+
+def uncut(name: str, endings: Iterable[str]) -> list[str]:
+    """A name's words, with the last made whole if a Shapefile cut one of `endings` short."""
+    parts = words(name)
+    if len(name) == DBF_NAME_LENGTH and parts:
+        for ending in endings:
+            # Three letters of a longer word could be the start of anything.
+            if ending.startswith(parts[-1]) and len(parts[-1]) >= min(4, len(ending) - 1):
+                return [*parts[:-1], ending]
+    return parts
 
 
 def distinct_names(names: Iterable[str]) -> list[str]:

@@ -8,11 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from geochps.inputs.headers import fold, words
+from geochps.inputs.headers import fold, uncut, words
 from geochps.inputs.options import ReadOptions
 from geochps.inputs.table import Table, as_text, is_blank, matching, quote
 
-ID_WORDS = {"id", "code", "cd", "cod", "codigo", "ref", "key", "uuid", "geoid", "objectid", "fid"}
+ID_WORDS = {"id", "code", "cd", "cod", "codigo", "ref", "key", "uuid"}
+ID_WORDS |= {"fid", "geoid", "gid", "objectid", "osmid"}
 NUMBER_WORDS = {"no", "nr", "num", "number"}  # an id at the end of a name, a count at its start
 NAME_WORDS = {"name", "nome", "nombre", "nom", "naam", "nazwa", "bezeichnung", "label", "title"}
 THING_WORDS = {"site", "depot", "warehouse", "store", "facility", "customer", "branch", "zone"}
@@ -50,7 +51,7 @@ def _is_id(name: str) -> bool:
 
 
 def _is_name(name: str) -> bool:
-    return bool(NAME_WORDS.intersection(words(name))) or fold(name) in THING_WORDS
+    return bool(NAME_WORDS.intersection(uncut(name, ["name"]))) or fold(name) in THING_WORDS
 
 
 def _flagged(table: Table, wanted: str | None, flag: str) -> str | None:
@@ -87,8 +88,7 @@ def _guess_id(table: Table, free: list[str], name_column: str | None) -> str | N
 
 def _ids(table: Table, name: str | None) -> Texts:
     if name is None:
-        counted = pa.array(np.arange(1, len(table.rows) + 1)).cast(pa.string())
-        return counted.to_numpy(zero_copy_only=False)
+        return pa.array(table.ordinals).cast(pa.string()).to_numpy(zero_copy_only=False)
     # ="007" is how exporters keep a spreadsheet from dropping the zeros.
     cells = pc.replace_substring_regex(as_text(table.frame[name]), r'^="(\d+)"$', r"\1")
     ids = cells.to_numpy(zero_copy_only=False)

@@ -8,6 +8,7 @@ from geochps.errors import InputError
 
 Role = Literal["demand", "existing", "candidates", "proposed", "exclude", "network"]
 Bounds = tuple[float, float, float, float]  # west, south, east, north, in degrees
+NO_WEIGHT = "none"  # as --weight, it counts every row alike
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from geopandas import GeoSeries
 
@@ -54,6 +55,7 @@ def read_layer(
         raise InputError(f"{table.label} has no rows of data.{hint}")
     locate(table, options)
     drop_asides(table)
+    table.ordinals = np.arange(1, len(table.rows) + 1)
     clean_shapes(table, role, options)
     # Streets and exclusions are never named in a plan, so their ids are nothing to warn about.
     said = len(table.warnings)

@@ -35,6 +35,7 @@ class Table:
     decimal: str | None = None  # the decimal mark that the file as a whole suggests
     place_columns: tuple[str, ...] = ()
     shape_column: str | None = None  # the place column, if it is no more than the geometry
+    ordinals: Ints | None = None  # each row's count from 1, kept when rows are left out or split
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -65,6 +66,8 @@ class Table:
         self.rows = self.rows[positions]
         if self.geometry is not None:
             self.geometry = self.geometry[positions]
+        if self.ordinals is not None:
+            self.ordinals = self.ordinals[positions]
 
     def where(self, marked: Bools, showing: Iterable[str] = ()) -> str:
         """Name the marked rows, with what they hold in the columns `showing`."""

@@ -7,17 +7,17 @@ import numpy as np
 
 from geochps.arrays import Floats
 from geochps.inputs import limits
-from geochps.inputs.headers import axis_pairs, fold, words
+from geochps.inputs.headers import axis_pairs, fold, uncut
 from geochps.inputs.identity import is_label_column
 from geochps.inputs.numbers import read_numbers
-from geochps.inputs.options import ReadOptions
+from geochps.inputs.options import NO_WEIGHT, ReadOptions
 from geochps.inputs.table import Table, as_text, is_blank, listing, matching, quote, sample
 
-NO_WEIGHT = "none"
 # A column with one of these as its whole name is the weight, whatever it holds.
 SURE_NAMES = {"weight", "demand", "population"}
 # These make a weight only as a whole name: total_area is none.
 WHOLE_NAMES = {"w", "wt", "n", "total", "value", "valor"}
+OFTEN_CUT = ("population", "demand", "weight", "households", "residents", "customers")
 WEIGHT_WORD = re.compile(
     "weights?|peso|poids|gewicht|demand[ae]?|procura|nachfrage|bedarf"
     "|(?:tot|total)?pop(?:tot|total)?|populations?|populacao|poblacion|popolazione|bevolkerung"
@@ -78,7 +78,7 @@ def _plausible(table: Table, options: ReadOptions) -> tuple[list[str], list[str]
     taken.update(name for pair in axis_pairs(table.names) if not pair.rank[0] for name in pair[1:])
     named, empty, others = [], [], []
     for name in table.names:
-        parts = words(name)
+        parts = uncut(name, OFTEN_CUT)
         for_it = fold(name) in WHOLE_NAMES or any(map(WEIGHT_WORD.fullmatch, parts))
         against = is_label_column(name) or any(map(NOT_A_WEIGHT.fullmatch, parts))
         if name in taken or (against and not for_it) or table.frame[name].dtype.kind in "bmM":

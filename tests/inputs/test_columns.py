@@ -170,3 +170,20 @@ def test_ids_and_names():
 def test_repeated_and_empty_ids_lose_no_row():
     assert "repeats an earlier id in row 1" in said(read(with_columns(id=["a", "a"])))
     assert list(read(with_columns(id=["a", None])).ids) == ["a", "row 1"]
+
+
+def test_a_row_keeps_its_number_when_an_earlier_one_is_left_out(tmp_path):
+    path = write(tmp_path, "name,lon,lat\nNorth,,\nMiddle,1.5,2.5\nSouth,1.6,2.6\n")
+    assert list(read(path, "candidates").ids) == ["2", "3"]
+
+
+def test_the_nodes_of_an_osmnx_graph_keep_their_ids():
+    nodes = with_columns(osmid=[8091940, 294962629]).set_index("osmid")
+    assert list(read(nodes, "candidates").ids) == ["8091940", "294962629"]
+
+
+def test_names_that_a_shapefile_cut_to_ten_letters_are_recognised():
+    layer = read(with_columns(lsoa11_nam=["East", "West"], total_popu=[3, 4]))
+    assert list(layer.names) == ["East", "West"]
+    assert weights_of(layer) == [3, 4]
+    assert weights_of(read(with_columns(mean_h_dem=[3, 4]))) == [1, 1]
