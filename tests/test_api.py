@@ -161,3 +161,7 @@ def test_help_shows_and_explains_every_keyword(name):
 )
 def test_memory_sizes(text, size):
     assert parse_memory(text) == size
+
+
+def test_a_title_may_be_a_number(study):
+    assert "<title>2040</title>" in geochps.site(**study, p=1, title=2040).map().get_root().render()

@@ -101,6 +101,7 @@ def request_from(options: Mapping[str, Any], **arguments: Any) -> Request:
         "weight": _column_names,
         "seed": as_tuple,
         "layer": as_tuple,
+        "title": str,
         "memory": parse_memory,
         "ghs": _ghs_parameters,
     }

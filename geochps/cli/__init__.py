@@ -10,7 +10,7 @@ import typer
 
 from geochps import __version__
 from geochps.cli import benchmarks, demo, studies, tools
-from geochps.cli.command import as_command
+from geochps.cli.command import Command, as_command
 
 app = typer.Typer(
     add_completion=False,
@@ -25,7 +25,7 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
 }
 for _panel, _functions in _PANELS.items():
     for _function in _functions:
-        app.command(rich_help_panel=_panel)(as_command(_function))
+        app.command(cls=Command, rich_help_panel=_panel)(as_command(_function))
 
 
 def _show_version(asked: bool) -> None:

@@ -8,12 +8,28 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 import typer
+from typer.core import TyperCommand
 
 from geochps.cli import terminal
 from geochps.errors import InputError
 
 BAD_INPUT = 2
 FAILURE = 1
+_GIVEN_ONCE = ("network", "demand", "existing", "candidates", "exclude", "proposed", "seed")
+
+
+class Command(TyperCommand):
+    """Refuses a second input of one kind, which would silently replace the first."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        names = [parameter.name for parameter in given]
+        for name in _GIVEN_ONCE:
+            if names.count(name) > 1:
+                fail(
+                    f"--{name} is given more than once. Put it all in one file or list.", BAD_INPUT
+                )
+        return super().parse_args(ctx, args)
 
 
 def as_command(function: Callable[..., None]) -> Callable[..., None]:

@@ -76,7 +76,7 @@ def show_sweep(summary: Summary) -> None:
     }
     rows = [
         {
-            "Weight": plan["weight"] if varies["weight"] else "",
+            "Weight": wording.weight_name(plan) if varies["weight"] else "",
             "Seed": plan["seed"] if varies["seed"] else "",
             **_figures(plan),
             " ": _bar(plan["gain"], largest_gain[plan["weight"]]) if varies["p"] else "",

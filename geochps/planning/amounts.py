@@ -21,6 +21,7 @@ _SIZES = {
     },
 }
 _EXAMPLES = {"distance": "3km, 800m or 2mi", "time": "10min, 90s or 1h"}
+_SMALLEST_LIKELY_TRIP = 100  # metres or seconds
 # A comma before exactly three digits may mark thousands or decimals, so it does not match.
 _AMOUNT = re.compile(r"([-+]?(?:\d+,(?!\d{3}(?!\d))\d+|\d*\.?\d+(?:e[-+]?\d+)?))\s*([a-z]*|%)")
 
@@ -40,6 +41,17 @@ def parse_trip(value: str | float, cost: str, flag: str) -> float:
             f"{flag} must be a {cost} above zero, such as {_EXAMPLES[cost]}; got {value}."
         )
     return trip
+
+
+def unit_warnings(value: str | float | None, cost: str, flag: str) -> list[str]:
+    """A small bare number is more likely to mean kilometres or minutes."""
+    number, unit = _split("" if value is None else value)
+    if unit or not number < _SMALLEST_LIKELY_TRIP:
+        return []
+    return [
+        f"{flag} {value} has no unit, and was read as {number:g} {UNIT_OF_COST[cost]}. "
+        f"If you meant more, add the unit, as in {_EXAMPLES[cost]}."
+    ]
 
 
 def is_share(value: str | float) -> bool:

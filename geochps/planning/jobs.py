@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from geochps.errors import InputError
+from geochps.inputs.options import NO_WEIGHT
 from geochps.planning.choice import make_choice
 from geochps.planning.executors import LocalPool, Pool
 from geochps.planning.flags import flags, ranges_text
@@ -100,7 +101,7 @@ def run_sweep(
         summary["warnings"].append(f"Interrupted with {len(results)} of the {count} plans made.")
     summary["seconds"] = stopwatch.seconds
     asked = {"site_cost": site_cost, "unit_cost": unit_cost, "target": target}
-    columns = [column for column in study.problems if column]
+    columns = [column or NO_WEIGHT for column in study.problems]
     settings = flags(study, p=ranges_text(ps), weight=columns, seed=request.seeds, **asked)
     return SweepResult(tuple(results), summary | {"settings": plain(settings)})
 

@@ -10,6 +10,7 @@ from geochps.arrays import Floats, Ints
 from geochps.network.costs import GraphCosts
 from geochps.network.graph import Doors, Graph
 from geochps.network.streets import Streets
+from geochps.planning.amounts import unit_warnings
 from geochps.planning.attaching import doors_at, rows_text, segment_costs
 from geochps.planning.centrelines import Centrelines, Projection, Shapes
 from geochps.planning.demand import Demand, attach_demand, check_demand
@@ -141,6 +142,7 @@ def build_study(request: Request, inputs: Inputs) -> Study:
         # The best plan may use the proposed places too, so it is never the worse of the two.
         candidates = proposed.followed_by(candidates)
         candidates = candidates.take(np.flatnonzero(~candidates.repeats(existing.node)))
+    warnings += unit_warnings(request.within, request.cost, "--within")
     demand = attach_demand(request, inputs.demand, inputs.streets, streets)
     by_column = {
         column: (*inputs.warnings, *warnings, *check_demand(request, demand, column, streets))

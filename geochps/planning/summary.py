@@ -8,6 +8,7 @@ from pandas import DataFrame
 
 from geochps.arrays import Floats
 from geochps.formats import FORMAT_VERSION
+from geochps.inputs.options import NO_WEIGHT
 from geochps.planning.choice import Choice
 from geochps.planning.flags import flags
 from geochps.planning.frames import PlanLayers, site_frames
@@ -60,7 +61,7 @@ def make_result(choice: Choice, solution: Solution, *, p: int, seed: int) -> Res
         "existing": _records(existing, _EXISTING_SITE_KEYS),
         "opening_order": _opening_order(choice, solution.objective_before),
         "warnings": list(dict.fromkeys([*study.warnings[choice.column], *solution.warnings])),
-        "settings": flags(study, p=p, weight=choice.column, seed=seed),
+        "settings": flags(study, p=p, weight=choice.column or NO_WEIGHT, seed=seed),
     }
     credits = (study.streets.credit,) if study.streets.credit else ()
     layers = PlanLayers(choice)

@@ -55,7 +55,8 @@ def _scenarios(results: Sequence[Result]) -> dict[str, list[int]]:
     varied = [key for key in ("weight", "seed") if len({r.summary[key] for r in results}) > 1]
     scenarios: dict[str, list[int]] = {}
     for position, result in enumerate(results):
-        parts = {"weight": result.summary["weight"], "seed": f"seed {result.summary['seed']}"}
+        summary = result.summary
+        parts = {"weight": wording.weight_name(summary), "seed": f"seed {summary['seed']}"}
         scenarios.setdefault(", ".join(parts[key] for key in varied), []).append(position)
     return scenarios
 

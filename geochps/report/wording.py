@@ -100,6 +100,10 @@ def objective_name(summary: Summary) -> str:
     return "Worst trip" if objective == "center" else "Mean trip"
 
 
+def weight_name(summary: Summary) -> str:
+    return summary["weight"] or "equal weights"
+
+
 def within_name(summary: Summary) -> str:
     return f"Demand within {limit_text(summary['within'], summary['unit'])}"
 
@@ -169,8 +173,12 @@ def shortfall_text(summary: Summary) -> str:
 def sweep_verdicts(sweep: Summary) -> list[str]:
     """What a sweep says about the number of sites, where costs or a target were given."""
     verdicts = []
+    # Fewer sites than the smallest plan has, or none at all, may be cheaper or may be enough.
+    smallest = min(plan["p"] for plan in sweep["plans"])
     if sweep["best_p"] is not None:
-        verdicts.append(f"The total cost is lowest with {count_text(sweep['best_p'], 'new site')}.")
+        opening = "Of these plans, the" if sweep["best_p"] == smallest else "The"
+        sites = count_text(sweep["best_p"], "new site")
+        verdicts.append(f"{opening} total cost is lowest with {sites}.")
     if sweep["target"] is not None:
         plan, value = sweep["plans"][0], sweep["target"]["value"]
         if sweep["target"]["measure"] == "mean_cost":
@@ -179,6 +187,9 @@ def sweep_verdicts(sweep: Summary) -> list[str]:
             target = f"{100 * value:g}% of {within_name(plan).lower()}"
         if sweep["target_p"] is None:
             verdicts.append(f"No plan here reaches the target, {target}.")
+        elif sweep["target_p"] == smallest:
+            sites = count_text(smallest, "new site")
+            verdicts.append(f"The smallest plan here, with {sites}, reaches the target, {target}.")
         else:
             sites = count_text(sweep["target_p"], "new site")
             verdicts.append(f"It takes {sites} to reach the target, {target}.")

@@ -95,3 +95,8 @@ def test_other_failures_are_status_1_without_a_traceback(town, monkeypatch, erro
 )
 def test_the_other_commands_refuse_bad_input_alike(words, named):
     assert named in the_error(geochps(*words), 2)
+
+
+def test_a_second_file_of_sites_does_not_replace_the_first(town):
+    run = geochps("site", *town.flags(), f"--existing={town.proposed}", "-p", 1)
+    assert "--existing is given more than once" in the_error(run, 2)

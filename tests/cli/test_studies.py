@@ -134,3 +134,27 @@ def test_the_demo_prints_a_command_that_gives_the_same_plan():
     assert demo["sites"] == again["sites"]
     assert demo["objective"] < demo["objective_before"]
     assert demo["gap"] <= 0.005
+
+
+def test_equal_weights_can_be_one_of_the_scenarios(town):
+    run = geochps("site", *town.flags(), "--weight", "none", "-p", 1)
+    assert run.exit_code == 0, run.stderr
+    assert "equal weights" in run.stdout
+    assert "--weight none" in Path("geochps-out/map.html").read_text(encoding="utf-8")
+
+
+def test_the_settings_repeat_a_run_with_equal_weights(town):
+    assert summary_of("site", *town.flags(weight="none"), "-p", 1)["settings"]["weight"] == "none"
+
+
+def test_a_sweep_does_not_call_a_site_necessary_when_none_is(town):
+    asked = {"target": "100km", "site-cost": 1e9, "unit-cost": 1}
+    words = " ".join(geochps("sweep", *town.flags(**asked), "-p", "1-2").stdout.split())
+    assert "Of these plans, the total cost is lowest with 1 new site" in words
+    assert "The smallest plan here, with 1 new site, reaches the target" in words
+
+
+@pytest.mark.parametrize(("within", "is_doubted"), [("3", True), ("3m", False), ("300", False)])
+def test_a_tiny_reach_without_a_unit_is_doubted(town, within, is_doubted):
+    warnings = summary_of("site", *town.flags(within=within), "-p", 1)["warnings"]
+    assert any("read as 3 m" in warning for warning in warnings) == is_doubted
