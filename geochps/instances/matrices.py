@@ -44,7 +44,9 @@ def read_csv(text: Text) -> Instance:
     header = rows.pop(head)
     while not header[-1]:
         header.pop()
-    if len(header) < 2 or not rows or _NUMBER["."].fullmatch(header[0].replace(",", ".")):
+    lacks_header = _NUMBER["."].fullmatch(header[0].replace(",", "."))
+    lacks_ids = all(re.fullmatch(r"\d+[.,]\d+", cells[0]) for cells in rows.values())
+    if len(header) < 2 or not rows or lacks_header or lacks_ids:
         raise text.error(
             head,
             "a cost matrix has the sites' ids in its first row, after a heading or an empty cell, "
