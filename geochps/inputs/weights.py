@@ -31,7 +31,7 @@ NOT_A_WEIGHT = re.compile(
     "area|length|leng|perimeter|density|dens|rank|class|type|category|group|level|floor|index"
     "|unnamed|column|date|time|phone|tel|zip|zipcode|postcode|postal|plz|cep|fips|district|region"
     "|z|alt|altitude|elevation|ele|height|accuracy|precision|confidence|lat|lon|lng|latitude"
-    "|longitude"
+    "|longitude|km|sq|sqkm|sqmi|ha|hectares?|acres?|growth|change|ratio"
 )
 QUANTITY = r"(?s)[-+\x{2212}(\p{Sc} ]*[.,]?\p{Nd}.*"  # starts like a number, as "12 kg" does
 NUMBER = r"[-+\p{Sc} ]*\d[\d.,\p{Zs}']*(?:[eE][-+]?\d+)?[\p{Sc}%]?"

@@ -187,3 +187,9 @@ def test_names_that_a_shapefile_cut_to_ten_letters_are_recognised():
     assert list(layer.names) == ["East", "West"]
     assert weights_of(layer) == [3, 4]
     assert weights_of(read(with_columns(mean_h_dem=[3, 4]))) == [1, 1]
+
+
+@pytest.mark.parametrize("name", ["pop_per_km2", "people_per_hectare", "population_change"])
+def test_a_density_or_a_change_is_not_taken_for_the_weight(name):
+    assert weights_of(read(with_columns(**{name: [3, 4]}))) == [1, 1]
+    assert weights_of(read(with_columns(**{name: [3, 4]}, orders_per_week=[5, 6]))) == [5, 6]
