@@ -108,7 +108,7 @@ def attach_candidates(
             "--exclude takes the areas where a site may NOT go, --candidates those where it may."
         )
     if exclude is not None and not is_barred.any():
-        warnings.append(f"{exclude.label} covers no candidate, so it has no effect.")
+        warnings.append(_idle_exclusion_text(exclude, streets))
     places = places.take(np.flatnonzero(~is_barred))
     if layer is not None:
         places, repeat_warnings = _without_repeats(layer, places, taken)
@@ -132,6 +132,13 @@ def is_excluded(exclude: Layer | None, lonlat: Floats) -> Bools:
             )
         inside[points_inside(areas, lonlat)[1]] = True
     return inside
+
+
+def _idle_exclusion_text(exclude: Layer, streets: Streets) -> str:
+    text = f"{exclude.label} covers no candidate, so it has no effect."
+    if exclude.geometry.intersects(shapely.box(*streets.bounds)).any():
+        return text
+    return f"{text} {explain_misplaced(exclude, np.arange(len(exclude.ids)), streets.bounds)}"
 
 
 def _users_candidates(

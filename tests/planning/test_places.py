@@ -106,3 +106,9 @@ def test_proposed_sites_that_add_nothing_come_last(town):
     assert result.summary["objective"] == close(town.objective([(2, 0.5), (1, 4)]))
     assert has_warning(result, "add nothing")
     assert has_warning(result, "excludes row 3 (Q)")
+
+
+def test_an_exclusion_with_swapped_coordinates_is_named_as_such(town):
+    zones = areas(box(0.5, 0.5, 2.5, 2.5))
+    zones.geometry = zones.geometry.affine_transform([0, 1, 1, 0, 0, 0])
+    assert has_warning(run_site(town.request(exclude=zones), 1), "look swapped")
