@@ -24,6 +24,7 @@ def show_plan(summary: Summary) -> None:
         for name, before, after, change in wording.comparison(summary)
     ]
     terminal.show_table(rows, words=[""])
+    _show_speeds(summary)
     terminal.say()
     if evaluation := summary.get("evaluation"):
         terminal.say(wording.shortfall_text(summary))
@@ -31,12 +32,16 @@ def show_plan(summary: Summary) -> None:
             best = evaluation["best_sites"][:MOST_SITES]
             rows = [_place(site, "Best plan") for site in best]
             terminal.show_table(rows, words=["Best plan"])
-    else:
-        show_proof(summary)
+    show_proof(summary)
 
 
 def show_proof(summary: Summary) -> None:
     terminal.say(wording.gap_text(summary), "green" if summary["optimal"] else "")
+
+
+def _show_speeds(summary: Summary) -> None:
+    if text := wording.speed_text(summary):
+        terminal.say(text, "dim")
 
 
 def _show_sites(summary: Summary) -> None:
@@ -89,6 +94,7 @@ def show_sweep(summary: Summary) -> None:
     if plans[0]["objective_before"] is not None and not varies["weight"]:
         rows.insert(0, dict.fromkeys(rows[0], "") | _figures_before(plans[0]))
     terminal.show_table(rows, words=["Weight", " ", ""])
+    _show_speeds(plans[0])
     if verdicts := wording.sweep_verdicts(summary):
         terminal.say()
         terminal.say(" ".join(verdicts), "bold")

@@ -100,6 +100,14 @@ def objective_name(summary: Summary) -> str:
     return "Worst trip" if objective == "center" else "Mean trip"
 
 
+def speed_text(summary: Summary) -> str:
+    """How much of a travel time rests on assumed speeds. Empty if none does."""
+    share = summary["assumed_speed_share"]
+    if summary["unit"] != "s" or not share:
+        return ""
+    return f"Speeds are assumed on {share_text(share)} of the streets."
+
+
 def weight_name(summary: Summary) -> str:
     return summary["weight"] or "equal weights"
 
@@ -178,7 +186,9 @@ def sweep_verdicts(sweep: Summary) -> list[str]:
     if sweep["best_p"] is not None:
         opening = "Of these plans, the" if sweep["best_p"] == smallest else "The"
         sites = count_text(sweep["best_p"], "new site")
-        verdicts.append(f"{opening} total cost is lowest with {sites}.")
+        columns = {plan["weight"] for plan in sweep["plans"]}
+        average = ", on average over the weight columns" if len(columns) > 1 else ""
+        verdicts.append(f"{opening} total cost is lowest with {sites}{average}.")
     if sweep["target"] is not None:
         plan, value = sweep["plans"][0], sweep["target"]["value"]
         if sweep["target"]["measure"] == "mean_cost":

@@ -158,3 +158,20 @@ def test_a_sweep_does_not_call_a_site_necessary_when_none_is(town):
 def test_a_tiny_reach_without_a_unit_is_doubted(town, within, is_doubted):
     warnings = summary_of("site", *town.flags(within=within), "-p", 1)["warnings"]
     assert any("read as 3 m" in warning for warning in warnings) == is_doubted
+
+
+def test_evaluate_says_what_is_proved_of_the_best_plan(town):
+    run = geochps("evaluate", *town.flags(proposed=town.proposed), "--prove")
+    assert "No choice of as many sites beats the best plan found." in run.stdout
+
+
+@pytest.mark.parametrize("command", ["site", "sweep"])
+def test_times_come_with_the_share_of_assumed_speeds(town, command):
+    run = geochps(command, *town.flags(cost="time"), "-p", 1)
+    assert "Speeds are assumed on 100% of the streets." in run.stdout
+
+
+def test_the_cheapest_p_of_several_scenarios_is_called_an_average(town):
+    flags = town.flags(**{"site-cost": 1, "unit-cost": 1})
+    run = geochps("sweep", *flags, "--weight", "later", "-p", "1-2")
+    assert "on average over the weight columns" in " ".join(run.stdout.split())

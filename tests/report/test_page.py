@@ -7,7 +7,7 @@ import folium
 import pandas as pd
 import pytest
 
-from geochps.planning.jobs import run_evaluate, run_site
+from geochps.planning.jobs import run_evaluate, run_site, run_sweep
 from geochps.report.maps import plan_map, sweep_map
 from tests.report.browser import PHONE, Visit
 from tests.report.town import AWKWARD, FAR_AWAY, SOUTH, STEP, WEST
@@ -272,3 +272,10 @@ def test_the_map_draws_in_a_notebook_cell(plan, browser, tmp_path):
     assert cell.locator("h1").inner_text() == AWKWARD
     assert cell.locator(".site-new:visible").count() == 3
     assert (opened.requests, opened.errors) == ([], [])
+
+
+def test_the_table_of_plans_fits_the_panel(town, visit):
+    sweep = run_sweep(town(), [1, 2], site_cost=2_000_000, unit_cost=1, target="5km")
+    page = visit(sweep_map(sweep)).drawn()
+    rows = page.locator(".rows:has(.plans):visible")
+    assert rows.evaluate("rows => rows.scrollWidth - rows.clientWidth") == 0
