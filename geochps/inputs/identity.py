@@ -97,9 +97,8 @@ def _ids(table: Table, name: str | None) -> Texts:
         table.warn(f"{quote(name)} is empty in {table.where(blank)}; the number stands in for it.")
         ids[blank] = [f"{table.row_word} {row}" for row in table.rows[blank]]
     if len(cells.unique()) < len(ids) and (repeats := pd.Series(ids).duplicated().to_numpy()).any():
-        table.warn(
-            f"{quote(name)} repeats an earlier id in {table.where(repeats, [name])}. All are kept."
-        )
+        # Warnings go onto the map, which must not disclose a customer's id.
+        table.warn(f"{quote(name)} repeats an earlier id in {table.where(repeats)}. All are kept.")
     return ids
 
 

@@ -193,3 +193,9 @@ def test_names_that_a_shapefile_cut_to_ten_letters_are_recognised():
 def test_a_density_or_a_change_is_not_taken_for_the_weight(name):
     assert weights_of(read(with_columns(**{name: [3, 4]}))) == [1, 1]
     assert weights_of(read(with_columns(**{name: [3, 4]}, orders_per_week=[5, 6]))) == [5, 6]
+
+
+def test_the_warning_about_a_repeated_id_does_not_disclose_it():
+    warnings = said(read(with_columns(id=["ann@example.org"] * 2)))
+    assert "repeats an earlier id in row 1" in warnings
+    assert "ann@" not in warnings
