@@ -17,20 +17,27 @@ ELSEWHERE_KM = 30
 def explain_misplaced(layer: Layer, rows: Ints, bounds: Bounds) -> str:
     """The likeliest cause, and its remedy, for these positions in the layer."""
     rows = np.asarray(rows)
-    shapes = layer.geometry.to_numpy()[rows[:: max(1, len(rows) // SAMPLED_ROWS)]]
+    rows = rows[:: max(1, len(rows) // SAMPLED_ROWS)]
+    shapes = layer.geometry.to_numpy()[rows]
     if 2 * shapely.is_missing(shapes).sum() >= len(shapes):
         return (
             "The coordinates are missing, unreadable or (0, 0), as a failed geocode leaves them: "
             "fill them in."
         )
     lon, lat = shapely.get_coordinates(shapely.centroid(shapes)).T
-    away_km = _usual_distance_km(lon, lat, bounds)
-    if away_km > NEAR_KM:
-        for x, y, cause in _corrections(layer, lon, lat):
-            if _usual_distance_km(x, y, bounds) <= NEAR_KM:
-                return cause
-        if np.median(np.hypot(lon, lat)) < 0.01:
-            return "The coordinates are (0, 0), as a failed geocode leaves them: fill them in."
+    numbers = layer.rows[rows[~shapely.is_missing(shapes)]]
+    distances_km = _distances_km(lon, lat, bounds)
+    for x, y, cause in _corrections(layer, lon, lat):
+        mended = (distances_km > NEAR_KM) & (_distances_km(x, y, bounds) <= NEAR_KM)
+        if mended.mean() > 0.5:
+            return cause
+        # A slip in a few rows would hide among those that are merely far from a street.
+        slipped = numbers[mended & (distances_km > ELSEWHERE_KM)]
+        if len(slipped):
+            return f"Check {layer.row_word} {slipped[0]} first. {cause}"
+    away_km = float(np.median(distances_km))
+    if away_km > NEAR_KM and np.median(np.hypot(lon, lat)) < 0.01:
+        return "The coordinates are (0, 0), as a failed geocode leaves them: fill them in."
     if away_km > ELSEWHERE_KM:
         doubt = f", and that its CRS is {layer.crs.name}" if layer.crs.is_projected else ""
         return (
@@ -62,8 +69,8 @@ def _corrections(layer: Layer, lon: Floats, lat: Floats) -> list[tuple[Floats, F
     ]
 
 
-def _usual_distance_km(lon: Floats, lat: Floats, bounds: Bounds) -> float:
+def _distances_km(lon: Floats, lat: Floats, bounds: Bounds) -> Floats:
     west, south, east, north = bounds
     nearest = np.clip(lon, west, east), np.clip(lat, south, north)
     metres = Geod(ellps="WGS84").inv(lon, lat, *nearest)[2]
-    return float(np.median(np.nan_to_num(metres, nan=np.inf))) / 1000
+    return np.nan_to_num(metres, nan=np.inf) / 1000

@@ -111,3 +111,9 @@ def test_projected_slips():
     assert "Easting and northing look swapped" in explain_misplaced(swapped, np.arange(3), PORTO)
     wrong = read(projected(), crs="EPSG:27700")
     assert "its CRS is OSGB36" in explain_misplaced(wrong, np.arange(3), PORTO)
+
+
+def test_one_swapped_row_is_named_among_rows_that_are_merely_remote():
+    layer = read(pd.DataFrame({"lon": [-8.61, 41.15, -8.62], "lat": [41.15, -8.61, 41.16]}))
+    cause = explain_misplaced(layer, np.arange(3), (-8.7, 41.1, -8.5, 41.2))
+    assert cause.startswith("Check row 1 first. Latitude and longitude look swapped.")
