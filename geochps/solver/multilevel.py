@@ -55,7 +55,13 @@ class Multilevel:
         sites = np.concatenate([start, spread_out, self._everywhere[:p]]).astype(np.int64)
         self._sites: Ints = sites[np.sort(np.unique(sites, return_index=True)[1])[:p]]
         self._serving = problem.serving(self._sites)
-        self._value = problem.value(self._serving.cost)
+        # Leaving a point with no route costs so much that it never pays.
+        trips = np.concatenate([closest.cost, self._serving.cost])
+        self._no_route = 1e9 * (trips[np.isfinite(trips)].max(initial=0.0) + 1)
+        self._value = self._value_of(self._serving)
+
+    def _value_of(self, serving: Nearest) -> float:
+        return self._problem.value(np.where(np.isinf(serving.cost), self._no_route, serving.cost))
 
     @property
     def _proved(self) -> bool:
@@ -85,7 +91,7 @@ class Multilevel:
 
     def _offer(self, sites: Ints) -> Nearest:
         serving = self._problem.serving(sites)
-        value = self._problem.value(serving.cost)
+        value = self._value_of(serving)
         if value < self._value * (1 - PRECISION):
             self._sites, self._serving, self._value = sites, serving, value
             report(self._value, self._bound)
@@ -176,7 +182,7 @@ class Multilevel:
             earning = earnings(self._problem, self._everywhere, price, budget)
             bound = self._problem.value(price) - np.sort(earning)[-self._p :].sum()
             self._raise_bound(bound)
-            if self._proved or not np.isfinite(self._value) or self._p == len(earning):
+            if self._proved or self._p == len(earning):
                 break
             possible &= ~ruled_in_and_out(earning, self._p, self._value - bound)[1]
             if not rounds_left or self._value - self._bound > 0.7 * gap:

@@ -44,7 +44,7 @@ def check_size(problem: Capped, method: str) -> None:
 
 def solve_reformulated(problem: Capped, p: int, method: str, center: bool, budget: Budget) -> Found:
     counted = np.flatnonzero(problem.weight > 0)
-    weight, cap = problem.weight[counted], problem.cap[counted]
+    weight, cap = np.ones(len(counted)) if center else problem.weight[counted], problem.cap[counted]
     costs = problem.of_points(counted, weight).matrix(np.full(len(counted), np.inf))
     if method == "drezner":
         costs = drezner(costs, cap)

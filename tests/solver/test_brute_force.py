@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from geochps.solver import Budget, Problem, Search, solve
 from geochps.solver.costs import MatrixCosts
 from geochps.solver.player import Player
-from tests.solver.cases import cases, plane, unstructured
+from tests.solver.cases import Case, cases, plane, unstructured
 
 EXACT = ["drezner", "berman-simchi-levi"]
 
@@ -57,6 +57,12 @@ def test_coverage_counts_what_the_existing_sites_reach(case, quantile, method):
     solution = case.solve(objective="coverage", within=within, method=method, prove=True)
     check(case, solution, "coverage", within)
     assert solution.optimal
+
+
+@pytest.mark.parametrize("method", ["hybrid", *EXACT])
+def test_the_center_leaves_out_nobody_however_heavy(method):
+    case = Case(np.array([[90, 1], [2, np.inf]]), np.array([0.01, 500]), [], 1)
+    check(case, case.solve(objective="center", method=method), "center")
 
 
 @given(cases())

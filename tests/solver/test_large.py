@@ -59,6 +59,13 @@ def test_islands_each_get_a_site():
     assert solution.objective == pytest.approx(case.value(solution.sites))
 
 
+def test_too_few_sites_for_the_islands_give_no_bound():
+    case = plane(1500, 900, 1)
+    case.costs[:20, 30:] = case.costs[20:, :30] = np.inf
+    solution = solve_in(case, 4e6)
+    assert (solution.bound, solution.unserved_weight) == (None, case.weights[:20].sum())
+
+
 def test_with_no_time_a_large_problem_still_gets_a_plan():
     case = plane(1500, 900, 8)
     solution = solve_in(case, 4e6, seconds=1e-9)
