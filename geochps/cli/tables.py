@@ -9,6 +9,7 @@ from geochps.report.wording import Summary
 MOST_SITES = 25
 MOST_RECURRING = 10
 BAR_WIDTH = 12
+_CUT_SHORT = {"time-limit": "ended by the time limit", "interrupted": "interrupted"}
 
 
 def show_plan(summary: Summary) -> None:
@@ -37,6 +38,8 @@ def show_plan(summary: Summary) -> None:
 
 def show_proof(summary: Summary) -> None:
     terminal.say(wording.gap_text(summary), "green" if summary["optimal"] else "")
+    if summary["stopped"] in _CUT_SHORT:
+        terminal.say(f"The search was {_CUT_SHORT[summary['stopped']]}; more time may do better.")
 
 
 def _show_speeds(summary: Summary) -> None:

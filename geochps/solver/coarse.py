@@ -28,7 +28,7 @@ class Coarse:
         weight = full.weight[self._points]
         layout = full.costs.demand_layout[self._points]
         centre, self._group = gather(layout, weight, max(int(pairs / site_count), 2 * p))
-        kept = self._points[centre]
+        self._kept = kept = self._points[centre]
         self._radius = radius[kept]
         self._problem = full.of_points(kept, np.bincount(self._group, weight).astype(np.float64))
 
@@ -39,10 +39,14 @@ class Coarse:
     def lists(self, sites: Ints, budget: Budget) -> Lists:
         return self._problem.lists_within(self._radius, sites, budget)
 
-    def spread(self, price: Floats) -> Floats:
-        """Prices for the full problem: each point takes that of its group."""
+    def spread(self, price: Floats, trip: Floats) -> Floats:
+        """Prices for the full problem, given each point's trip in the best plan.
+
+        A point takes its group's price, but falls no farther below its trip than its group does.
+        """
+        below = np.maximum(trip[self._kept] - price, 0.0)[self._group]
         spread = np.zeros(len(self._full.cap))
-        spread[self._points] = price[self._group]
+        spread[self._points] = np.maximum(price[self._group], trip[self._points] - below)
         return np.minimum(spread, self._full.cap)
 
     def richest_sites(self, earning: Floats) -> Ints:
@@ -53,10 +57,14 @@ class Coarse:
         return np.union1d(local, np.argsort(-earning, kind="stable")[: count // 2])
 
     def corrected(
-        self, old: Relaxation, sites: Ints, earning: Floats, target: float, budget: Budget
+        self, old: Relaxation, sites: Ints, earning: Floats, slack: float, budget: Budget
     ) -> Relaxation:
-        """Price again, now that the full problem has shown what each site really earns."""
+        """Price again, now that the full problem has shown what each site really earns.
+
+        `slack` is the best plan's value, less the sum of the full problem's weighted prices.
+        """
         price = old.ascent.price
+        target = slack + self._problem.value(price)
         ceiling = np.minimum(self._radius, price + _TRUST * old.ascent.scale)
         lists = self._problem.lists_within(ceiling, sites, budget)
         relaxation = Relaxation(lists, self._p, price, old.ascent.scale)

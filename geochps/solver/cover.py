@@ -106,7 +106,9 @@ class Cover:
         reach = np.where(needy, np.nextafter(radius, np.inf), 0.0)
         self._lists = lists.restricted(np.ones(lists.site_count, np.bool_), reach)
         self._p, self._needy = p, np.flatnonzero(needy)
-        self.hopeless = bool((np.diff(self._lists.start)[needy] == 0).any())
+        most_reached = np.sort(np.diff(self._lists.column_start))[-p:].sum()
+        unreachable = (np.diff(self._lists.start)[needy] == 0).any()
+        self.hopeless = bool(unreachable or most_reached < len(self._needy))
 
     def search(
         self, start: Ints, random: np.random.Generator, work: int, budget: Budget

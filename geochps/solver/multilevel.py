@@ -22,6 +22,7 @@ from geochps.solver.relaxation import Relaxation, ruled_in_and_out
 _REACH = 1.3
 _NEIGHBOURS = 64
 _MOST_ROUNDS = 5
+_SMALL_GAP = 0.003
 
 
 class _Effort(NamedTuple):
@@ -34,7 +35,7 @@ class _Effort(NamedTuple):
 
 
 _SKETCH = _Effort(room=1 / 30, time=0.2, patience=0.05, least_gain=2e-3)
-_THOROUGH = _Effort(room=1.0, time=0.5, patience=0.3, least_gain=1e-5)
+_THOROUGH = _Effort(room=0.5, time=0.5, patience=0.3, least_gain=1e-5)
 
 
 class Multilevel:
@@ -85,6 +86,8 @@ class Multilevel:
             coarse, relaxation = self._search_coarse(_THOROUGH, budget)
             progress.stage("Bounding the full problem")
             sites = self._price_everywhere(coarse, relaxation, budget)
+            if not proving and self._bound > (1 - _SMALL_GAP) * self._value:
+                self._room //= 3  # the little that is left to gain is worth only a quick search
         if self._proved or self._search_exact(sites, budget, proving) or not proving:
             return ""
         return "The gap is not closed: --prove needs more memory for this problem (--memory)."
@@ -176,9 +179,10 @@ class Multilevel:
     def _price_everywhere(self, coarse: Coarse, relaxation: Relaxation, budget: Budget) -> Ints:
         """Score coarse prices exactly. Returns the sites that a better plan could still use."""
         possible = np.ones(len(self._everywhere), np.bool_)
+        trip = np.where(np.isinf(self._serving.cost), 0.0, self._serving.cost)
         for rounds_left in reversed(range(_MOST_ROUNDS)):
             gap = self._value - self._bound
-            price = coarse.spread(relaxation.ascent.price)
+            price = coarse.spread(relaxation.ascent.price, trip)
             earning = earnings(self._problem, self._everywhere, price, budget)
             bound = self._problem.value(price) - np.sort(earning)[-self._p :].sum()
             self._raise_bound(bound)
@@ -188,5 +192,6 @@ class Multilevel:
             if not rounds_left or self._value - self._bound > 0.7 * gap:
                 break
             sites = np.union1d(coarse.richest_sites(earning), self._sites)
-            relaxation = coarse.corrected(relaxation, sites, earning, self._value, budget)
+            slack = self._value - self._problem.value(price)
+            relaxation = coarse.corrected(relaxation, sites, earning, slack, budget)
         return np.union1d(np.flatnonzero(possible), self._sites)
