@@ -79,13 +79,14 @@ class GraphCosts:
         # The nearest site one way need not be the nearest there and back, so widen until sure.
         (out, _), (back, _) = by_leg
         cost, site = np.full_like(out, np.inf), np.full(len(out), -1, np.int32)
-        radius = np.nextafter(1.3 * (out[:, 1] + back[:, 1]), np.inf)
-        for growth in (2.0, 4.0, np.inf, 1.0):
+        radius = np.nextafter(1.2 * (out[:, 1] + back[:, 1]), np.inf)
+        usual = radius[np.isfinite(radius)].sum() / len(radius)
+        for growth in (2.0, 3.0, 3.0, 3.0, 3.0, np.inf, 1.0):
             self._keep_two_nearest(sites, radius, cost, site)
             unsure = (radius > 0) & np.isfinite(radius) & np.isinf(cost[:, 1])
             if not unsure.any():
                 break
-            radius[unsure] *= growth
+            radius[unsure] = growth * np.maximum(radius[unsure], usual)
             radius[~unsure] = 0.0
         return cost, site
 

@@ -3,6 +3,7 @@
 Neighbours share almost all of their routes. So one Dijkstra search finds the region that any of
 them reaches and puts it in order; then each node carries one cost for each source, a *lane*, and
 a few sweeps over the region correct all lanes together with vector instructions.
+Sources that turn out to lie far apart get a search each instead; the costs are the same.
 """
 
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from geochps.network.graph import Arcs
 from geochps.network.paths import Heap, settle
 
 LANES = 32
+_SMALL_REGION = 4000  # nodes; sweeping so few is quick wherever the sources lie
+_BATCHES_PER_PROBE = 16
 
 
 class Ends(NamedTuple):
@@ -65,14 +68,18 @@ def _correct(
 
 
 @kernel
-def _sweep(arcs: Arcs, sources: Ends, radius: Floats, bound: Floats, region: Region) -> None:
-    count = len(region.nodes)
-    for row in range(count):
+def _clear(radius: Floats, bound: Floats, region: Region) -> None:
+    for row in range(len(region.nodes)):
         region.row[region.nodes[row]] = row
         region.stale[row] = False
         limit = bound[region.nodes[row]]
         for lane in range(len(radius)):
             region.label[row, lane] = min(limit, radius[lane])
+
+
+@kernel
+def _sweep(arcs: Arcs, sources: Ends, region: Region) -> None:
+    count = len(region.nodes)
     for lane in range(len(sources.node)):
         for side in range(2):
             row = region.row[sources.node[lane, side]]
@@ -130,22 +137,35 @@ class LaneSearch:
         self._region = Region(self._order[:0], row, np.full((1, LANES), np.inf), stale)
         self._seen = np.zeros(len(targets.node), np.bool_)
         self._found = np.empty(len(targets.node), np.int32)
+        self._batches, self._are_close = 0, True
 
     def run(self, sources: Ends, radius: Floats) -> None:
         """Search from at most LANES sources, each as far as its own radius."""
         nodes, row, label, stale = self._region
         row[nodes] = -1
+        nodes = self._settle(sources.node.ravel(), sources.cost.ravel(), radius.max())[0]
+        if len(nodes) > len(label):
+            label = np.empty((min(2 * len(nodes), len(row)), LANES))
+        self._region = Region(nodes, row, label, stale)
+        _clear(np.append(radius, np.zeros(LANES - len(radius))), self._bound, self._region)
+        if not self._are_close or self._batches % _BATCHES_PER_PROBE == 0:
+            alone = self._settle(sources.node[0], sources.cost[0], radius[0])[0]
+            self._are_close = np.isin(sources.node[:, 0], alone[: len(alone) // 3]).mean() > 0.5
+        self._batches += 1
+        if self._are_close or len(nodes) < _SMALL_REGION:
+            _sweep(self._arcs, sources, self._region)
+            return
+        for lane, (seeds, seed_cost) in enumerate(zip(*sources, strict=True)):
+            reached, cost = self._settle(seeds, seed_cost, radius[lane])
+            label[row[reached], lane] = cost
+
+    def _settle(self, seeds: Ints, seed_cost: Floats, radius: float) -> tuple[Ints, Floats]:
+        """The nodes reached, nearest first, and their costs."""
+        count = settle(self._arcs, seeds, seed_cost, radius, self._cost, self._heap, self._order)
+        nodes = self._order[:count].copy()
+        cost = self._cost[nodes]
         self._cost[nodes] = self._bound[nodes]
-        seeds, seed_cost = sources.node.ravel(), sources.cost.ravel()
-        count = settle(
-            self._arcs, seeds, seed_cost, radius.max(), self._cost, self._heap, self._order
-        )
-        if count > len(label):
-            label = np.empty((min(2 * count, len(row)), LANES))
-        self._region = Region(self._order[:count], row, label, stale)
-        lanes = np.zeros(LANES)
-        lanes[: len(radius)] = radius
-        _sweep(self._arcs, sources, lanes, self._bound, self._region)
+        return nodes, cost
 
     def reached(self, at_node: Arcs) -> Ints:
         """The targets that stand at the last search's nodes."""

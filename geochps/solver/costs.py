@@ -71,7 +71,7 @@ class _DenseCosts:
         return demand
 
     def _may_reach(self, demand: Ints, sites: Ints, radius: float) -> Ints:
-        """Positions in `sites`, leaving out only those surely `radius` or more from all `demand`."""
+        """Positions in `sites`, less some that are `radius` or more from all of `demand`."""
         return np.arange(len(sites), dtype=np.int32)
 
     def scan(self, sites: Ints, radius: Floats, visit: Visit[Result]) -> list[Result]:

@@ -14,7 +14,7 @@ from geochps.arrays import Floats, Ints
 # Two values closer than this share of either are the same, to within rounding.
 PRECISION = 1e-9
 
-_total = ContextVar("total", default=0.0)
+_total: ContextVar[float | None] = ContextVar("total", default=0.0)
 
 
 class Found(NamedTuple):
@@ -48,8 +48,8 @@ def final_bound(bound: float, value: float, whole: bool) -> float:
 
 
 @contextmanager
-def reporting_from(total: float) -> Iterator[None]:
-    """Report what is left of `total`: for coverage, the methods minimise the weight missed."""
+def reporting_from(total: float | None) -> Iterator[None]:
+    """Report what is left of `total`, since coverage minimises the weight missed; or nothing."""
     earlier = _total.set(total)
     try:
         yield
@@ -58,6 +58,8 @@ def reporting_from(total: float) -> Iterator[None]:
 
 
 def report(value: float, bound: float) -> None:
-    shown = abs(_total.get() - value)
+    if (total := _total.get()) is None:
+        return
+    shown = abs(total - value)
     gap = f", gap {max(value - bound, 0.0) / shown:.2%}" if shown and bound else ""
     progress.update(f"Best so far {shown:,.{0 if shown >= 1000 else 3}f}{gap}")

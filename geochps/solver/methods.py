@@ -11,7 +11,7 @@ from geochps.solver.branching import finish
 from geochps.solver.budget import Budget
 from geochps.solver.capped import Capped
 from geochps.solver.costs import CutOffCosts
-from geochps.solver.found import Found
+from geochps.solver.found import Found, reporting_from
 from geochps.solver.hybrid import Hybrid
 from geochps.solver.options import Search
 
@@ -126,5 +126,6 @@ def _break_ties(
     progress.update("Breaking ties by the mean trip")
     costs = CutOffCosts(problem.costs, worst * (1 + 1e-12), misses=False)
     limited = Capped(costs, problem.candidates, costs.cut(problem.cap), problem.weight)
-    sites = _median(limited, p, replace(search, prove=False), budget, found.sites, random).sites
+    with reporting_from(None):
+        sites = _median(limited, p, replace(search, prove=False), budget, found.sites, random).sites
     return found._replace(sites=sites) if problem.worst(sites) <= worst * (1 + 1e-12) else found

@@ -1,6 +1,5 @@
 """Problems whose lists do not fit: coarsen, solve, refine, and bound on the full problem."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +22,8 @@ _REACH = 1.3
 _NEIGHBOURS = 64
 _MOST_ROUNDS = 5
 _SMALL_GAP = 0.003
+_LEAST_TIME_LEFT = 0.65
+_NO_TIME_TO_BOUND = "The search ended before it had a useful bound. Allow it more time."
 
 
 class _Effort(NamedTuple):
@@ -69,9 +70,11 @@ class Multilevel:
         return self._bound >= proof_level(self._value, whole=False)
 
     def run(self, budget: Budget, proving: bool) -> Found:
-        note = ""
-        with suppress(OutOfTimeError):
+        first_bound = self._bound
+        try:
             note = self._run(budget, proving)
+        except OutOfTimeError:
+            note = _NO_TIME_TO_BOUND if self._bound == first_bound else ""
         return Found(self._sites, self._value if self._proved else self._bound, note=note)
 
     def _run(self, budget: Budget, proving: bool) -> str:
@@ -79,11 +82,14 @@ class Multilevel:
             return ""
         budget.check()
         progress.stage("Sketching a plan on gathered demand")
-        self._search_coarse(_SKETCH, budget)
+        before = budget.remaining()
+        coarse, relaxation = self._search_coarse(_SKETCH, budget)
         sites: Ints = self._everywhere
         if not self._fits(self._radius(self._serving), sites):
-            progress.stage("Searching on gathered demand, and refining on all of it")
-            coarse, relaxation = self._search_coarse(_THOROUGH, budget)
+            # With little time left, a bound on the sketch is worth more than a finer search.
+            if budget.remaining() >= _LEAST_TIME_LEFT * before:
+                progress.stage("Searching on gathered demand, and refining on all of it")
+                coarse, relaxation = self._search_coarse(_THOROUGH, budget)
             progress.stage("Bounding the full problem")
             sites = self._price_everywhere(coarse, relaxation, budget)
             if not proving and self._bound > (1 - _SMALL_GAP) * self._value:

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from geochps.network import lanes
 from geochps.network.costs import GraphCosts
 from geochps.network.graph import Doors, Graph
 
@@ -28,6 +29,13 @@ def random_town(seed, nodes, points, direction):
     back = (between[doors.node] + outward[:, :, None]).min(axis=1)
     expected = {"from-site": out, "to-site": back, "round-trip": out + back}[direction]
     return GraphCosts(Graph.from_arcs(nodes, tail, head, cost), doors, direction), expected
+
+
+@pytest.fixture(params=[0, 1000], ids=["apart", "swept"], scope="module", autouse=True)
+def _either_way_of_routing(request):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lanes, "_SMALL_REGION", request.param)
+        yield
 
 
 @pytest.mark.parametrize("direction", DIRECTIONS)

@@ -70,6 +70,7 @@ def test_with_no_time_a_large_problem_still_gets_a_plan():
     case = plane(1500, 900, 8)
     solution = solve_in(case, 4e6, seconds=1e-9)
     assert (len(solution.sites), solution.stopped) == (8, "time-limit")
+    assert "before it had a useful bound" in solution.warnings[0]
     assert solution.bound < solution.objective == pytest.approx(case.value(solution.sites))
 
 
