@@ -1,6 +1,9 @@
-"""Which method solves which problem."""
+"""Which method solves which problem.
 
-from dataclasses import replace
+The modules of the rarer methods load only when asked for, to keep start-up quick.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,110 +25,90 @@ _LEAST_TIMED_ENTRIES = 2_000_000
 
 
 def run_method(problem: Capped, p: int, search: Search, budget: Budget, start: Ints) -> Found:
-    """The modules of the rarer methods load only when asked for, to keep start-up quick."""
-    random = np.random.default_rng(search.seed)
-    center = search.objective == "center"
+    job = _Job(problem, p, search, np.random.default_rng(search.seed))
     if search.method == "ghs":
-        return _ghs(problem, p, search, budget, start, random)
-    first = budget.share(0.85) if center else budget
-    if search.method != "hybrid":
-        from geochps.solver.reformulations import check_size, solve_reformulated
-
-        check_size(problem, search.method)
-        progress.update("Solving the reformulation with HiGHS")
-        found = solve_reformulated(problem, p, search.method, center, first)
-    elif center:
-        found = _center(problem, p, search, first, start, random)
-    else:
-        found = _median(problem, p, search, budget, start, random)
-    return _break_ties(problem, p, search, budget, found, random) if center else found
+        return job.ghs(start, budget)
+    is_exact = search.method != "hybrid"
+    if search.objective != "center":
+        return job.reformulated(budget) if is_exact else job.median(start, budget)
+    part = budget.share(0.85)
+    return job.break_ties(job.reformulated(part) if is_exact else job.center(start, part), budget)
 
 
-def _room(problem: Capped, search: Search, budget: Budget) -> int:
-    room = problem.entry_room(search.memory_bytes)
-    timed = max(_LEAST_TIMED_ENTRIES, _ENTRIES_PER_SECOND * budget.stated_seconds)
-    return int(min(room, timed, room if search.prove else _MOST_QUICK_ENTRIES))
+@dataclass(frozen=True)
+class _Job:
+    problem: Capped
+    p: int
+    search: Search
+    random: np.random.Generator
 
+    def _room(self, budget: Budget) -> int:
+        """How many list entries to hold at most."""
+        room = self.problem.entry_room(self.search.memory_bytes)
+        timed = max(_LEAST_TIMED_ENTRIES, _ENTRIES_PER_SECOND * budget.stated_seconds)
+        return int(min(room, timed, room if self.search.prove else _MOST_QUICK_ENTRIES))
 
-def _median(
-    problem: Capped,
-    p: int,
-    search: Search,
-    budget: Budget,
-    start: Ints,
-    random: np.random.Generator,
-) -> Found:
-    room = _room(problem, search, budget)
-    if not problem.fits(room):
+    def _hybrid(self, start: Ints, budget: Budget) -> Found:
+        hybrid = Hybrid(self.problem.full_lists(), self.p, self.random, start)
+        hybrid.run(budget)
+        return finish(hybrid, budget, self.search.prove)
+
+    def median(self, start: Ints, budget: Budget) -> Found:
+        room = self._room(budget)
+        if self.problem.fits(room):
+            return self._hybrid(start, budget)
         from geochps.solver.multilevel import Multilevel
 
-        return Multilevel(problem, p, random, start, room).run(budget, search.prove)
-    hybrid = Hybrid(problem.full_lists(), p, random, start)
-    hybrid.run(budget)
-    return finish(hybrid, budget, search.prove)
+        multilevel = Multilevel(self.problem, self.p, self.random, start, room)
+        return multilevel.run(budget, self.search.prove)
 
+    def ghs(self, start: Ints, budget: Budget) -> Found:
+        from geochps.solver.ghs import greedy_harmony_search
 
-def _ghs(
-    problem: Capped,
-    p: int,
-    search: Search,
-    budget: Budget,
-    start: Ints,
-    random: np.random.Generator,
-) -> Found:
-    from geochps.solver.ghs import greedy_harmony_search
-
-    if not problem.fits(problem.entry_room(search.memory_bytes)):
-        raise InputError(
-            "--method ghs needs every cost in memory: about "
-            f"{problem.bytes_for_lists() / 1e6:,.0f} MB here. "
-            "Raise --memory, or use the default method."
-        )
-    lists = problem.full_lists()
-    found = greedy_harmony_search(lists, p, start, random, search.ghs, budget)
-    if search.prove:
-        hybrid = Hybrid(lists, p, random, found.sites)
-        hybrid.run(budget)
-        proved = finish(hybrid, budget, proving=True)
+        problem, search = self.problem, self.search
+        if not problem.fits(problem.entry_room(search.memory_bytes)):
+            raise InputError(
+                "--method ghs needs every cost in memory: about "
+                f"{problem.bytes_for_lists() / 1e6:,.0f} MB here. "
+                "Raise --memory, or use the default method."
+            )
+        lists = problem.full_lists()
+        found = greedy_harmony_search(lists, self.p, start, self.random, search.ghs, budget)
+        if not search.prove:
+            return found
+        proved = self._hybrid(found.sites, budget)
         return proved._replace(bound=max(proved.bound, found.bound))
-    return found
 
+    def reformulated(self, budget: Budget) -> Found:
+        from geochps.solver.reformulations import check_size, solve_reformulated
 
-def _center(
-    problem: Capped,
-    p: int,
-    search: Search,
-    budget: Budget,
-    start: Ints,
-    random: np.random.Generator,
-) -> Found:
-    from geochps.solver.center import first_plan, solve_center
+        method, center = self.search.method, self.search.objective == "center"
+        check_size(self.problem, method)
+        progress.update("Solving the reformulation with HiGHS")
+        return solve_reformulated(self.problem, self.p, method, center, budget)
 
-    sites = first_plan(problem, p, start)
-    if np.isinf(problem.serving(sites).cost[problem.weight > 0]).any():
-        # The median search is the one that knows how to reach as many points as it can.
-        sites = _median(problem, p, search, budget.share(0.5), start, random).sites
-        if np.isinf(problem.serving(sites).cost[problem.weight > 0]).any():
-            return Found(sites, 0.0)
-    room = _room(problem, search, budget)
-    return solve_center(problem, p, sites, random, room, search.prove, budget)
+    def center(self, start: Ints, budget: Budget) -> Found:
+        from geochps.solver.center import first_plan, solve_center
 
+        sites = first_plan(self.problem, self.p, start)
+        if np.isinf(self.problem.worst(sites)):
+            # The median search is the one that knows how to reach as many points as it can.
+            sites = self.median(start, budget.share(0.5)).sites
+            if np.isinf(self.problem.worst(sites)):
+                return Found(sites, 0.0)
+        room, proving = self._room(budget), self.search.prove
+        return solve_center(self.problem, self.p, sites, self.random, room, proving, budget)
 
-def _break_ties(
-    problem: Capped,
-    p: int,
-    search: Search,
-    budget: Budget,
-    found: Found,
-    random: np.random.Generator,
-) -> Found:
-    """Among the plans whose worst trip is no longer, look for the least total."""
-    worst = problem.worst(found.sites)
-    if np.isinf(worst) or budget.spent():
-        return found
-    progress.update("Breaking ties by the mean trip")
-    costs = CutOffCosts(problem.costs, worst * (1 + 1e-12), misses=False)
-    limited = Capped(costs, problem.candidates, costs.cut(problem.cap), problem.weight)
-    with reporting_from(None):
-        sites = _median(limited, p, replace(search, prove=False), budget, found.sites, random).sites
-    return found._replace(sites=sites) if problem.worst(sites) <= worst * (1 + 1e-12) else found
+    def break_ties(self, found: Found, budget: Budget) -> Found:
+        """Among the plans whose worst trip is no longer, look for the least total."""
+        problem = self.problem
+        longest = problem.worst(found.sites) * (1 + 1e-12)
+        if np.isinf(longest) or budget.spent():
+            return found
+        progress.update("Breaking ties by the mean trip")
+        costs = CutOffCosts(problem.costs, longest, misses=False)
+        limited = Capped(costs, problem.candidates, costs.cut(problem.cap), problem.weight)
+        job = replace(self, problem=limited, search=replace(self.search, prove=False))
+        with reporting_from(None):
+            sites = job.median(found.sites, budget).sites
+        return found._replace(sites=sites) if problem.worst(sites) <= longest else found

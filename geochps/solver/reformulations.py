@@ -47,12 +47,14 @@ def solve_reformulated(problem: Capped, p: int, method: str, center: bool, budge
     weight, cap = np.ones(len(counted)) if center else problem.weight[counted], problem.cap[counted]
     costs = problem.of_points(counted, weight).matrix(np.full(len(counted), np.inf))
     if method == "drezner":
-        costs = drezner(costs, cap)
+        costs, unused = drezner(costs, cap), np.full(len(cap), np.inf)
     else:
         costs, weight = berman_simchi_levi(costs, cap), np.append(weight, weight.max())
+        # Since a0 is open, no cost above its own is ever paid, and HiGHS need not see those.
+        unused = np.append(cap + np.maximum(1, np.ceil(1e-6 * cap)), np.inf)
     added = costs.shape[1] - len(problem.candidates)
-    no_cap, sites = np.full(len(costs), np.inf), np.arange(costs.shape[1])
-    lists = with_finite_caps(build_lists(MatrixCosts(costs), sites, no_cap, weight))
+    sites = np.arange(costs.shape[1])
+    lists = with_finite_caps(build_lists(MatrixCosts(costs), sites, unused, weight))
     found = (_center if center else _median)(lists, p + added, budget)
     return found._replace(sites=found.sites[found.sites < len(problem.candidates)][:p])
 

@@ -39,7 +39,8 @@ def take_picture(dialog):
     for toolbar in window.findChildren(QToolBar):
         if toolbar.parent() is window:
             toolbar.setVisible(toolbar.objectName() in ("mFileToolBar", "mMapNavToolBar"))
-    window.findChild(QDockWidget, "Browser").hide()
+    for dock in window.findChildren(QDockWidget):
+        dock.setVisible(dock.objectName() == "Layers")
     iface.messageBar().clearWidgets()
     window.setGeometry(0, 0, 880, 900)
     dialog.findChild(QTabWidget).setCurrentIndex(0)
@@ -57,6 +58,7 @@ def take_picture(dialog):
 
 
 def try_the_dialog():
+    os.chdir(JOB["folder"])
     pyplugin_installer.instance().installFromZipFile(JOB["zip"])
     project, values = QgsProject.instance(), dict(JOB["values"])
     for name, (label, source, provider) in JOB["layers"].items():

@@ -16,7 +16,13 @@ def test_the_dialog_gives_styled_layers_for_the_bundled_city(run_qgis, tmp_path)
                 "delimitedtext",
             ],
         },
-        "values": {"WEIGHT": "population", "P": 3, "NETWORK_FILE": SAMPLES / "streets.osm.pbf"},
+        "values": {
+            "WEIGHT": "population",
+            "P": 3,
+            "NETWORK_FILE": "streets.osm.pbf",
+            "MAX_SNAP": 2000,
+        },
+        "folder": SAMPLES,
         "picture": Path(os.environ.get("GEOCHPS_QGIS_PICTURE", tmp_path / "qgis.png")).resolve(),
     }
     report = run_qgis("desktop.py", job, desktop=True)
