@@ -137,7 +137,7 @@ def solve_center(
     )
     most_points = len(counted) * room / max(entries, 1)
     asked: Ints = counted
-    if most_points < len(counted) or len(counted) > 50 * p + 3000:
+    if most_points < len(counted) or len(counted) > 20 * p + 1000:
         asked = _worst_of_each_part(problem, counted, trips, 4 * p + 50)
     with suppress(OutOfTimeError):
         for round_number in range(10**9 if proving else _MOST_ROUNDS):
