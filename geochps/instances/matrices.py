@@ -73,7 +73,7 @@ def read_csv(text: Text) -> Instance:
 
 
 def _split(text: Text) -> tuple[str, Rows]:
-    """The separator that gives most columns, and the rows from the header on."""
+    """The separator that the last lines share, and the rows from the header on."""
 
     def cells(line: str, separator: str) -> list[str]:
         try:
@@ -83,8 +83,8 @@ def _split(text: Text) -> tuple[str, Rows]:
         return [cell.strip() for cell in parts]
 
     lines = {at: line for at, line in enumerate(text.lines) if line.strip(',;|"\t ')}
-    sample = list(lines.values())[-5:] or [""]
-    separator = next((s for s in "\t;|" if all(s in line for line in sample[-2:])), ",")
+    sample = list(lines.values())[-2:] or [""]
+    separator = next((s for s in "\t;|" if all(s in line for line in sample)), ",")
     rows = {at: cells(line, separator) for at, line in lines.items()}
     # A title fills its first cell only.
     head = next((at for at, row in rows.items() if any(row[1:]) and row[0] != "sep="), None)

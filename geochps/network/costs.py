@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Floats, Ints, pieces
 from geochps.jit import in_parallel, thread_count
 from geochps.network.graph import Arcs, Doors, Graph
 from geochps.network.lanes import LANES, Ends, LaneSearch
@@ -175,7 +175,7 @@ class GraphCosts:
     def _batches(self, sources: Ints, ends: Ends) -> list[Ints]:
         if len(sources) > LANES:
             sources = sources[np.argsort(self._node_rank[ends.node[sources, 0]], kind="stable")]
-        return [sources[first : first + LANES] for first in range(0, len(sources), LANES)]
+        return pieces(sources, LANES)
 
     def _at_nodes(self, targets: Ints, ends: Ends) -> Arcs:
         row, side = np.nonzero(np.isfinite(ends.cost[targets]))
@@ -199,9 +199,7 @@ def _run_batches(
         searches = start()
         for number in waiting:
             search(searches, batches[number])
-            reached = searches[0].reached(at_nodes)
-            for first in range(0, len(reached), _BLOCK_ROWS):
-                targets = reached[first : first + _BLOCK_ROWS]
+            for targets in pieces(searches[0].reached(at_nodes), _BLOCK_ROWS):
                 block = np.zeros((len(targets), len(batches[number])))
                 for leg in searches:
                     leg.add_trips(targets, block)

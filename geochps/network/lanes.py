@@ -90,7 +90,7 @@ def _sweep(arcs: Arcs, sources: Ends, region: Region) -> None:
     end = int64(0)
     while end < count:
         low, high = end, min(count, end + max(32, end // 3))
-        end, outwards = high, low < high
+        end, outwards = high, low < high  # true; a literal would compile `_correct` twice
         while low < high:
             low, high = _correct(arcs, region, low, high, end, outwards)
             outwards = not outwards
@@ -148,16 +148,20 @@ class LaneSearch:
             label = np.empty((min(2 * len(nodes), len(row)), LANES))
         self._region = Region(nodes, row, label, stale)
         _clear(np.append(radius, np.zeros(LANES - len(radius))), self._bound, self._region)
-        if not self._are_close or self._batches % _BATCHES_PER_PROBE == 0:
-            alone = self._settle(sources.node[0], sources.cost[0], radius[0])[0]
-            self._are_close = np.isin(sources.node[:, 0], alone[: len(alone) // 3]).mean() > 0.5
-        self._batches += 1
-        if self._are_close or len(nodes) < _SMALL_REGION:
+        if len(nodes) < _SMALL_REGION or self._seem_close(sources, radius[0]):
             _sweep(self._arcs, sources, self._region)
             return
         for lane, (seeds, seed_cost) in enumerate(zip(*sources, strict=True)):
             reached, cost = self._settle(seeds, seed_cost, radius[lane])
             label[row[reached], lane] = cost
+
+    def _seem_close(self, sources: Ends, radius: float) -> bool:
+        """Judged by a search from the first source; a yes stands for the next few batches."""
+        if not self._are_close or self._batches % _BATCHES_PER_PROBE == 0:
+            alone = self._settle(sources.node[0], sources.cost[0], radius)[0]
+            self._are_close = np.isin(sources.node[:, 0], alone[: len(alone) // 3]).mean() > 0.5
+        self._batches += 1
+        return self._are_close
 
     def _settle(self, seeds: Ints, seed_cost: Floats, radius: float) -> tuple[Ints, Floats]:
         """The nodes reached, nearest first, and their costs."""

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree, Voronoi
 
-from geochps.arrays import Floats, Ints
-from geochps.planning.centrelines import Shapes, least_of_each
+from geochps.arrays import Floats, Ints, least_of_each
+from geochps.planning.centrelines import Shapes
 from geochps.planning.choice import Choice
 from geochps.planning.study import service
 

@@ -75,12 +75,6 @@ class Centrelines:
         return np.column_stack([np.interp(along, self._along, axis) for axis in self._xy.T])
 
 
-def least_of_each(group: Ints, key: Floats | Ints) -> Ints:
-    """The position of the least key in each group that occurs. Ties go to the earlier one."""
-    order = np.lexsort((key, group))
-    return order[np.diff(group[order], prepend=-1) != 0]
-
-
 def inner_points(shapes: Shapes) -> Floats:
     """Each shape's centroid, or a point on the shape where the centroid is not."""
     points = shapes.copy()

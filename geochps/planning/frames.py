@@ -9,10 +9,10 @@ import shapely
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Floats, Ints, least_of_each
 from geochps.network.streets import LONLAT
 from geochps.planning.catchments import catchment_areas
-from geochps.planning.centrelines import Shapes, least_of_each
+from geochps.planning.centrelines import Shapes
 from geochps.planning.choice import Choice
 from geochps.planning.places import Places
 from geochps.planning.routes import route_lines

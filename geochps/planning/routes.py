@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from geochps.arrays import Floats, Ints
-from geochps.planning.centrelines import Shapes, least_of_each
+from geochps.arrays import Floats, Ints, least_of_each
+from geochps.planning.centrelines import Shapes
 from geochps.planning.choice import Choice
 from geochps.planning.study import Arcs
 

@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from geochps.arrays import Ints
+from geochps.arrays import Ints, least_of_each
 from geochps.network.streets import Streets
-from geochps.planning.centrelines import least_of_each
 
 _NEAR_M = 300.0
 

@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Floats, Ints, least_of_each
 from geochps.network.streets import RoadClass, Streets
 from geochps.planning.centrelines import (
     Centrelines,
     Projection,
     Shapes,
     inner_points,
-    least_of_each,
     points_inside,
 )
 

@@ -31,10 +31,7 @@ class Capped:
     routed: dict[str, Any] = field(default_factory=dict)  # what does not depend on the weights
 
     def serving(self, sites: Ints) -> Nearest:
-        """Who serves each point, with both costs capped; the site is -1 where the cap holds."""
-        cost, site, second = nearest(self.costs, self.candidates[sites])
-        site[cost >= self.cap] = -1
-        return Nearest(np.minimum(cost, self.cap), site, np.minimum(second, self.cap))
+        return nearest(self.costs, self.candidates[sites]).capped(self.cap)
 
     def value(self, trips: Floats) -> float:
         counted = self.weight > 0

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Floats, Ints, least_of_each
 from geochps.jit import in_parallel
 from geochps.solver.budget import Budget, OutOfTimeError
 from geochps.solver.capped import Capped
@@ -12,15 +12,11 @@ from geochps.solver.cover import Cover
 from geochps.solver.found import Found, report
 from geochps.solver.gather import gather
 from geochps.solver.lists import Lists, build_lists
+from geochps.solver.starts import filled
 
 _QUICK_WORK, _THOROUGH_WORK = 10_000_000, 150_000_000
 _MOST_RELAXATION_ENTRIES = 1_000_000
 _MOST_ROUNDS = 40
-
-
-def filled(sites: Ints, p: int) -> Ints:
-    """`sites`, made up to p with the lowest numbers that are free."""
-    return np.concatenate([sites, np.setdiff1d(np.arange(p), sites)])[:p].astype(np.int64)
 
 
 def radii(lists: Lists) -> Floats:
@@ -33,13 +29,6 @@ def radii(lists: Lists) -> Floats:
 
 def worst_trip(lists: Lists, sites: Ints) -> float:
     return float(lists.trips(sites)[lists.weight > 0].max(initial=0.0))
-
-
-def first_plan(problem: Capped, p: int, start: Ints) -> Ints:
-    """`start`, made up to p with sites that are spread evenly."""
-    layout = problem.costs.site_layout[problem.candidates]
-    spread_out = gather(layout, np.ones(len(layout)), p).centre
-    return filled(np.concatenate([start, spread_out[~np.isin(spread_out, start)]]), p)
 
 
 class _Bisection:
@@ -176,5 +165,4 @@ def _finish(
 
 def _worst_of_each_part(problem: Capped, points: Ints, trips: Floats, parts: int) -> Ints:
     group = gather(problem.costs.demand_layout[points], np.ones(len(points)), parts).group
-    order = np.lexsort((-trips[points], group))
-    return np.sort(points[order[np.unique(group[order], return_index=True)[1]]])
+    return np.sort(points[least_of_each(group, -trips[points])])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Floats, Ints, least_of_each
 from geochps.solver.budget import Budget
 from geochps.solver.capped import Capped
 from geochps.solver.earnings import earnings
@@ -52,8 +52,7 @@ class Coarse:
     def richest_sites(self, earning: Floats) -> Ints:
         """The sites that a bound has to watch: the richest of all, and of each neighbourhood."""
         count = len(self._sites.centre)
-        order = np.lexsort((-earning, self._sites.group))
-        local = order[np.searchsorted(self._sites.group[order], np.arange(count))]
+        local = least_of_each(self._sites.group, -earning)
         return np.union1d(local, np.argsort(-earning, kind="stable")[: count // 2])
 
     def corrected(

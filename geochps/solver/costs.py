@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Floats, Ints, pieces
 from geochps.jit import in_parallel
 
 Result = TypeVar("Result")
@@ -49,6 +49,11 @@ class Nearest(NamedTuple):
     site: Ints
     second_cost: Floats
 
+    def capped(self, cap: Floats) -> "Nearest":
+        """With both costs capped; the site is -1 where the cap holds."""
+        site = np.where(self.cost < cap, self.site, -1)
+        return Nearest(np.minimum(self.cost, cap), site, np.minimum(self.second_cost, cap))
+
 
 def nearest(costs: Costs, sites: Ints) -> Nearest:
     """Who serves each demand point: a position in `sites`, the earlier on a tie, or -1."""
@@ -79,11 +84,11 @@ class _DenseCosts:
             near = self._may_reach(demand, sites, radius[demand].max())
             return [
                 visit(demand, positions, self._block(demand, sites[positions]))
-                for positions in _pieces(near, _BLOCK_CELLS // _BLOCK_ROWS)
+                for positions in pieces(near, _BLOCK_CELLS // _BLOCK_ROWS)
             ]
 
         demand = self._in_order(np.flatnonzero(radius > 0).astype(np.int32))
-        by_rows = in_parallel(visit_rows, _pieces(demand, _BLOCK_ROWS))
+        by_rows = in_parallel(visit_rows, pieces(demand, _BLOCK_ROWS))
         return [result for results in by_rows for result in results]
 
     def two_nearest(self, sites: Ints) -> tuple[Floats, Ints]:
@@ -98,12 +103,8 @@ class _DenseCosts:
             block[rows, best] = np.inf
             cost[demand, 1] = block.min(axis=1)
 
-        in_parallel(note, _pieces(np.arange(self.demand_count), 1 + _BLOCK_CELLS // len(sites)))
+        in_parallel(note, pieces(np.arange(self.demand_count), 1 + _BLOCK_CELLS // len(sites)))
         return cost, site
-
-
-def _pieces(values: Ints, size: int) -> list[Ints]:
-    return [values[first : first + size] for first in range(0, len(values), size)]
 
 
 class MatrixCosts(_DenseCosts):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Floats, Ints, least_of_each
 from geochps.jit import kernel
 
 
@@ -54,7 +54,5 @@ def gather(layout: Floats, weight: Floats, count: int) -> Gathering:
         group[moved] = other_half[group[moved]]
         groups += len(halved)
     offset = layout - mean[group]
-    order = np.lexsort((np.einsum("ij,ij->i", offset, offset), group))
-    _, first, group_in_order = np.unique(group[order], return_index=True, return_inverse=True)
-    group[order] = group_in_order
-    return Gathering(order[first], group)
+    centre = least_of_each(group, np.einsum("ij,ij->i", offset, offset))
+    return Gathering(centre, np.unique(group, return_inverse=True)[1])

@@ -13,6 +13,7 @@ from geochps.solver.improvise import Rates, adjust_pitch, rates_at
 from geochps.solver.lists import Lists
 from geochps.solver.options import GhsParameters
 from geochps.solver.player import Player
+from geochps.solver.starts import filled
 
 _ENTRIES_PER_LOOK = 30_000_000
 
@@ -104,7 +105,7 @@ def greedy_harmony_search(
 ) -> Found:
     count = lists.site_count
     memory = np.array([random.choice(count, p, replace=False) for _ in range(given.memory_size)])
-    memory[0] = np.concatenate([start, memory[0][~np.isin(memory[0], start)]])[:p]
+    memory[0] = filled(start, p, memory[0])
     fitness = np.array([lists.value(row) for row in memory])
     room = np.empty(p, np.int64), np.zeros(count, np.bool_), np.empty(len(lists.cap))
     session = _Session(memory, fitness, *room, new_stream(random))

@@ -88,9 +88,10 @@ class _Job:
         return solve_reformulated(self.problem, self.p, method, center, budget)
 
     def center(self, start: Ints, budget: Budget) -> Found:
-        from geochps.solver.center import first_plan, solve_center
+        from geochps.solver.center import solve_center
+        from geochps.solver.starts import first_plan
 
-        sites = first_plan(self.problem, self.p, start)
+        sites = first_plan(self.problem, self.p, start, np.ones(len(self.problem.candidates)))
         if np.isinf(self.problem.worst(sites)):
             # The median search is the one that knows how to reach as many points as it can.
             sites = self.median(start, budget.share(0.5)).sites

@@ -13,9 +13,9 @@ from geochps.solver.coarse import Coarse
 from geochps.solver.costs import Nearest, nearest
 from geochps.solver.earnings import earnings, move_costs
 from geochps.solver.found import PRECISION, Found, proof_level, report
-from geochps.solver.gather import gather
 from geochps.solver.hybrid import Hybrid
 from geochps.solver.relaxation import Relaxation, ruled_in_and_out
+from geochps.solver.starts import first_plan
 
 # A point seldom needs a site this much farther than its second nearest in a good plan.
 _REACH = 1.3
@@ -53,9 +53,7 @@ class Multilevel:
         pull = np.bincount(closest.site[helped], problem.weight[helped], len(self._everywhere))
         self._pull = pull + 0.1 * pull.mean() + 1e-30
         self._bound = problem.value(np.minimum(closest.cost, problem.cap))
-        spread_out = gather(problem.costs.site_layout[problem.candidates], self._pull, p).centre
-        sites = np.concatenate([start, spread_out, self._everywhere[:p]]).astype(np.int64)
-        self._sites: Ints = sites[np.sort(np.unique(sites, return_index=True)[1])[:p]]
+        self._sites = first_plan(problem, p, start, self._pull)
         self._serving = problem.serving(self._sites)
         # Leaving a point with no route costs so much that it never pays.
         trips = np.concatenate([closest.cost, self._serving.cost])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Bools, Floats, Ints
+from geochps.arrays import Bools, Floats, Ints, pieces
 from geochps.solver.budget import Budget
 from geochps.solver.capped import Capped
 from geochps.solver.costs import CutOffCosts, Nearest, nearest
@@ -35,11 +35,7 @@ def what_if(problem: Problem, search: Search, sites: Ints, share: float = 0.01) 
     sites = np.asarray(sites, np.int64)
     if not len(sites):
         return []
-    cost, site, second = nearest(problem.costs, sites)
-    cap = problem.existing_cost
-    serving = Nearest(
-        np.minimum(cost, cap), np.where(cost < cap, site, -1), np.minimum(second, cap)
-    )
+    serving = nearest(problem.costs, sites).capped(problem.existing_cost)
     objective = problem.objective(search, serving.cost)
     count = int(np.clip(_NEARBY_PLACES // len(sites), 32, 400))
     places = problem.capped(search.within).neighbours(sites, count)
@@ -71,8 +67,7 @@ def opening_order(problem: Problem, search: Search, sites: Ints) -> list[Step]:
         return []
     order = sites[_greedy_order(problem, search, sites)]
     steps, trips = [], problem.existing_cost
-    for first in range(0, len(order), _STEPS_AT_ONCE):
-        batch = order[first : first + _STEPS_AT_ONCE]
+    for batch in pieces(order, _STEPS_AT_ONCE):
         lists = build_lists(problem.costs, batch, trips, np.ones(len(trips)))
         for k, site in enumerate(batch):
             trips = np.minimum(trips, lists.trips(np.array([k])))

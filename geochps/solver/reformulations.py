@@ -6,13 +6,14 @@ from geochps.arrays import Floats, Ints
 from geochps.errors import InputError
 from geochps.solver.budget import Budget
 from geochps.solver.capped import Capped
-from geochps.solver.center import filled, radii, worst_trip
+from geochps.solver.center import radii, worst_trip
 from geochps.solver.costs import MatrixCosts
 from geochps.solver.cover import Cover
 from geochps.solver.found import Found, all_whole, final_bound
 from geochps.solver.highs import exact_median
 from geochps.solver.lists import Lists, build_lists, with_finite_caps
 from geochps.solver.player import Player
+from geochps.solver.starts import filled
 
 MOST_PAIRS = 1_000_000
 

@@ -7,6 +7,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 import geochps
+from geochps.solver import Problem
+from geochps.solver.costs import MatrixCosts
 
 
 class Case(NamedTuple):
@@ -18,6 +20,10 @@ class Case(NamedTuple):
     @property
     def candidates(self):
         return [site for site in range(self.costs.shape[1]) if site not in self.existing]
+
+    def problem(self):
+        places = np.array(self.existing, int), np.array(self.candidates)
+        return Problem(MatrixCosts(self.costs), self.weights, *places)
 
     def solve(self, **options):
         return geochps.solve(

@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geochps.solver import Budget, Problem, Search, solve
-from geochps.solver.costs import MatrixCosts
+from geochps.solver import Budget, Search, solve
 from geochps.solver.player import Player
 from tests.solver.cases import Case, cases, plane, unstructured
 
@@ -100,7 +99,7 @@ def test_branching_closes_a_gap_that_the_bound_alone_leaves(seed):
 def test_a_polished_harmony_has_no_swap_that_pays(seed):
     case = plane(150, 40, p=7, q=2, seed=seed)
     candidates = np.array(case.candidates)
-    problem = Problem(MatrixCosts(case.costs), case.weights, np.array(case.existing), candidates)
+    problem = case.problem()
     harmony = Player(problem.capped().full_lists(), case.p).play(np.arange(case.p))
     sites = set(candidates[harmony.sites])
     swaps = (sites - {out} | {new} for out in sites for new in set(candidates) - sites)
@@ -110,7 +109,7 @@ def test_a_polished_harmony_has_no_swap_that_pays(seed):
 
 def test_a_warm_start_is_never_made_worse():
     case = plane(200, 80, p=6)
-    problem = Problem(MatrixCosts(case.costs), case.weights, np.arange(0), np.arange(80))
+    problem = case.problem()
     best = case.solve()
     hurried = solve(problem, 6, Search(method="ghs"), Budget(1e-9), best.sites)
     assert hurried.objective == best.objective

@@ -8,16 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geochps import InputError
-from geochps.solver import Budget, Problem, Search, solve
-from geochps.solver.costs import MatrixCosts, PlaneCosts
+from geochps.solver import Budget, Search, solve
+from geochps.solver.costs import PlaneCosts
 from geochps.solver.gather import gather
 from geochps.solver.lists import build_lists
 from tests.solver.cases import plane
 
 
 def solve_in(case, memory_bytes, seconds=None, **options):
-    places = np.array(case.existing, int), np.array(case.candidates)
-    problem = Problem(MatrixCosts(case.costs), case.weights, *places)
+    problem = case.problem()
     return solve(
         problem, case.p, Search(memory_bytes=int(memory_bytes), **options), Budget(seconds)
     )

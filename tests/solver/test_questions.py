@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from geochps.solver import Problem, Search, opening_order, what_if
-from geochps.solver.costs import MatrixCosts
+from geochps.solver import Search, opening_order, what_if
 from tests.solver.cases import plane
 
 GOALS = [{"objective": "median"}, {"objective": "center"}, {"objective": "coverage", "within": 200}]
@@ -15,15 +14,10 @@ def case(request):
     return plane(200, 150, p=4, q=request.param)
 
 
-def problem_of(case):
-    places = np.array(case.existing, int), np.array(case.candidates)
-    return Problem(MatrixCosts(case.costs), case.weights, *places)
-
-
 @pytest.mark.parametrize("goal", GOALS)
 def test_alternatives_are_the_places_that_lose_under_the_share(case, goal):
     solution = case.solve(**goal)
-    answers = what_if(problem_of(case), Search(**goal), np.array(solution.sites), share=0.04)
+    answers = what_if(case.problem(), Search(**goal), np.array(solution.sites), share=0.04)
     for site, answer in zip(solution.sites, answers, strict=True):
         others = set(solution.sites) - {site}
         assert answer.objective_without == pytest.approx(case.value(others, **goal))
@@ -39,7 +33,7 @@ def test_alternatives_are_the_places_that_lose_under_the_share(case, goal):
 def test_each_step_opens_the_site_that_helps_most(case, goal):
     sites, opened = case.solve(**goal).sites, []
     best = max if "within" in goal else min
-    for step in opening_order(problem_of(case), Search(**goal), np.array(sites)):
+    for step in opening_order(case.problem(), Search(**goal), np.array(sites)):
         values = {site: case.value([*opened, site], **goal) for site in set(sites) - set(opened)}
         assert step.objective == pytest.approx(values[step.site])
         assert values[step.site] == best(values.values())
