@@ -11,6 +11,7 @@ from geochps.instances.instance import Instance
 from geochps.instances.numbered_lines import Text
 from geochps.network.routing.graph import Connectors, Graph
 from geochps.network.routing.trip_costs import GraphCosts
+from geochps.solver.number_range import read_markers
 
 MOST_NODES = 30_000_000
 
@@ -30,7 +31,7 @@ class Pmed(NamedTuple):
         latest_first = self.edges[::-1]
         ends = np.sort(latest_first[:, :2], axis=1)
         edges = latest_first[np.unique(ends[:, 0] * self.nodes + ends[:, 1], return_index=True)[1]]
-        return _instance(self.nodes, np.concatenate([edges, edges[:, [1, 0, 2]]]), self.p)
+        return _instance(self.nodes, edges, self.p, both_ways=True)
 
 
 def read_pmed(text: Text) -> Pmed:
@@ -69,8 +70,12 @@ def _arcs(
     return arcs
 
 
-def _instance(nodes: int, arcs: Floats, p: int | None) -> Instance:
+def _instance(nodes: int, arcs: Floats, p: int | None, both_ways: bool = False) -> Instance:
+    lengths, notes = read_markers(arcs[:, 2])
+    arcs = arcs[lengths < np.inf]
+    if both_ways:
+        arcs = np.concatenate([arcs, arcs[:, [1, 0, 2]]])
     tail, head = (arcs[:, :2].astype(np.int64) - 1).T
     graph = Graph.from_arcs(nodes, tail, head, arcs[:, 2])
     costs = GraphCosts(graph, Connectors.on_nodes(np.arange(nodes)), "from-site")
-    return Instance(costs, range(1, nodes + 1), p=p)
+    return Instance(costs, range(1, nodes + 1), p=p, warnings=tuple(map(str.capitalize, notes)))

@@ -75,5 +75,6 @@ def _read_npy(path: Path) -> Instance:
         stored = np.load(path, mmap_mode="r", allow_pickle=False)
     except (OSError, ValueError, EOFError):
         raise InputError(f"{path.name} is not a whole .npy array of numbers.") from None
-    matrix = checked_matrix(stored, path.name)
-    return Instance(MatrixCosts(matrix), range(matrix.shape[1]))
+    matrix, notes = checked_matrix(stored, path.name)
+    warnings = tuple(f"{path.name}: {note}" for note in notes)
+    return Instance(MatrixCosts(matrix), range(matrix.shape[1]), warnings=warnings)

@@ -19,6 +19,7 @@ from geochps.instances.cost_cells import read_costs, site_ids
 from geochps.instances.instance import Instance, TableChoices
 from geochps.instances.numbered_lines import Text
 from geochps.solver.model.cost_sources import MatrixCosts
+from geochps.solver.number_range import read_markers
 from geochps.text.numerals import matching
 
 DECORATION = r"[-+]{3,}|\(\d+ rows?\)|```"  # of psql and Markdown
@@ -152,7 +153,9 @@ def _numbers(table: Table, name: str) -> Floats:
 
 
 def _matrix(table: Table, demand: _End, sites: _End, cost: str) -> Floats:
-    values = _numbers(table, cost)
+    values, notes = read_markers(_numbers(table, cost))
+    for note in notes:
+        table.warn(note)
     matrix = np.full((len(demand.ids), len(sites.ids)), np.inf)
     matrix[demand.of_row, sites.of_row] = values
     pair = demand.of_row * len(sites.ids) + sites.of_row

@@ -61,10 +61,9 @@ def read_csv(text: Text) -> Instance:
         del names[at]
     if blank := matching(cells, EMPTY).sum():
         notes.append(f"took {blank:,} empty cells to mean that there is no route.")
-    costs = MatrixCosts(checked_matrix(values, text.label))
-    return Instance(
-        costs, site_ids(names), weights, None, (*(f"{text.label}: {n}" for n in notes),)
-    )
+    matrix, markers = checked_matrix(values, text.label)
+    warnings = tuple(f"{text.label}: {note}" for note in (*notes, *markers))
+    return Instance(MatrixCosts(matrix), site_ids(names), weights, None, warnings)
 
 
 def _split(text: Text) -> tuple[str, Rows]:

@@ -17,7 +17,7 @@ from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 from geochps.solver.model.solution import Solution
 from geochps.solver.model.terms import Terms
-from geochps.solver.number_range import check_costs, check_weights
+from geochps.solver.number_range import check_costs, check_weights, read_markers
 from geochps.solver.objectives.cost import Cost
 from geochps.solver.objectives.median import Median
 from geochps.spelling import worded
@@ -50,7 +50,8 @@ def solve_matrix(
 
     Args:
         costs: One row for each demand point and one column for each site, in any one unit. It
-            need not be square or symmetric; inf means that there is no route.
+            need not be square or symmetric; inf means that there is no route, and so does a
+            marker above 1e15, with a warning.
         p: How many new sites to choose. The existing ones never count towards it. With
             `site_costs` it is an upper limit, or None for no limit.
         weights: One for each row; all 1 by default.
@@ -83,7 +84,7 @@ def solve_matrix(
         objective, within, method, seed, prove, ghs=GhsParameters.from_mapping(ghs or {})
     )
     budget = Budget(time_limit)
-    matrix = checked_matrix(costs)
+    matrix, notes = checked_matrix(costs)
     opened = _columns("existing", () if existing is None else existing, matrix.shape[1])
     allowed: Ints = np.arange(matrix.shape[1])
     if candidates is not None:
@@ -124,7 +125,8 @@ def solve_matrix(
     shares = sparse.csr_array(
         (lines.share, (lines.point, facilities[lines.facility])), matrix.shape
     )
-    return solution._for_user(tuple(map(worded, solution.warnings)), shares)
+    warnings = (*(note.capitalize() for note in notes), *map(worded, solution.warnings))
+    return solution._for_user(warnings, shares)
 
 
 def _kept(keep: Ints, existing: Ints) -> Bools:
@@ -143,11 +145,12 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
         if array.dtype.kind == "c":
             raise TypeError("they are complex")
         return array if array.dtype.kind in "fiu" else array.astype(np.float64)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be an array of numbers: {error}") from None
 
 
-def checked_matrix(costs: ArrayLike, name: str = "costs") -> Floats:
+def checked_matrix(costs: ArrayLike, name: str = "costs") -> tuple[Floats, list[str]]:
+    """The costs as the solver takes them, and notes on how they were read."""
     matrix = _numbers(name, costs)
     if matrix.ndim != 2 or not matrix.size:
         raise InputError(
@@ -160,8 +163,9 @@ def checked_matrix(costs: ArrayLike, name: str = "costs") -> Floats:
             f"{name}[{row}, {column}] is {matrix[row, column]}. A cost must be 0 or more; "
             "use inf for no route."
         )
+    matrix, notes = read_markers(matrix)
     check_costs(matrix, name)
-    return matrix
+    return matrix, notes
 
 
 def _amounts(

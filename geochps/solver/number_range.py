@@ -12,11 +12,12 @@ from geochps.solver.model.search import Search
 GREATEST = 1e15
 # Smaller numbers may occur, but not as the greatest of their kind.
 LEAST_GREATEST = 1e-15
+_LIMIT = GREATEST * (1 + 1e-6)  # The slack admits GREATEST as float32 holds it.
+_APART = 1e3  # times the usual cost, from where a number is no longer one of the costs
 
 
 def _check_greatest(greatest: float, kind: str, where: str, remedy: str) -> None:
-    # The slack admits the limit as float32 holds it.
-    if greatest > GREATEST * (1 + 1e-6):
+    if greatest > _LIMIT:
         raise InputError(f"{where} is {greatest:g}, and a {kind} may be at most 1e15. {remedy}")
     if 0 < greatest < LEAST_GREATEST:
         raise InputError(f"Every {kind} is below 1e-15. Give them in a smaller unit.")
@@ -25,6 +26,24 @@ def _check_greatest(greatest: float, kind: str, where: str, remedy: str) -> None
 def _check_cost(greatest: float, where: str) -> None:
     remedy = "If it marks no route, use inf or leave the link out; otherwise use a larger unit."
     _check_greatest(greatest, "cost", where, remedy)
+
+
+def read_markers(costs: Floats) -> tuple[Floats, list[str]]:
+    """A copy with inf for markers of no route, such as 1e30, and a note that says so.
+
+    Costs that merely run past the limit, in too small a unit, are no markers, and stay.
+    """
+    if greatest_finite(costs) <= _LIMIT:
+        return costs, []
+    marked = (costs > _LIMIT) & (costs < np.inf)
+    least, most = float(costs[marked].min()), float(costs[marked].max())
+    usual = costs[(costs > 0) & (costs <= _LIMIT)]
+    if least < most and (not len(usual) or least < _APART * float(np.median(usual))):
+        return costs, []
+    count = f"{marked.sum():,} costs" if marked.sum() > 1 else "1 cost"
+    size = f"{least:g}" if least == most else f"{least:g} or more"
+    note = f"took {count} of {size} to mean that there is no route."
+    return np.where(marked, np.inf, costs), [note]
 
 
 def check_costs(matrix: Floats, name: str = "costs") -> None:

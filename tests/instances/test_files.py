@@ -146,3 +146,22 @@ def test_damage_gives_an_answer_or_an_input_error(written, text, at, junk):
 def test_a_request_that_the_file_cannot_meet(written, name, text, existing, message):
     with pytest.raises(InputError, match=message):
         solve_file(written(name, text), None, existing, Search(), None)
+
+
+@pytest.mark.parametrize("marker", ["1e18", "1E+30", str(2**63 - 1), "1.7976931348623157e308"])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("wide.csv", "id,1,2,3\na,0,5,M\nb,5,0,M\nc,M,M,0\n"),
+        ("long.csv", "from,to,km\na,1,0\na,2,5\na,3,M\nb,1,5\nb,2,0\nc,1,M\nc,3,0\n"),
+        ("pmed.txt", "3 3 1\n1 2 5\n2 3 7\n3 2 M\n"),
+        ("road.gr", "p sp 3 3\na 1 2 5\na 2 1 5\na 2 3 M\n"),
+        ("costs.npy", "0 5 M\n5 0 M\nM M 0"),
+    ],
+)
+def test_a_giant_marker_means_no_route(written, name, text, marker):
+    path = written(name, text.replace("M", marker))
+    if name.endswith(".npy"):
+        np.save(path, np.loadtxt(path))
+    assert matrix_of(path) == [[0, 5, np.inf], [5, 0, np.inf], [np.inf, np.inf, 0]]
+    assert f"of {float(marker):g} to mean that there is no" in str(read_instance(path).warnings)

@@ -100,10 +100,23 @@ def test_a_heavy_row_out_of_all_reach_does_not_blur_coverage(method):
 
 
 @pytest.mark.parametrize("objective", ["median", "center"])
-@pytest.mark.parametrize("marker", [1e18, np.finfo(np.float32).max, np.nan_to_num(np.inf)])
-def test_a_cost_out_of_range_is_refused_with_the_remedy(marker, objective):
-    with pytest.raises(geochps.InputError, match=r"at most 1e15. If it marks no route, use inf"):
-        geochps.solve([[1, marker], [np.inf, 2]], 1, objective=objective)
+@pytest.mark.parametrize(
+    "marker", [1e18, 10**30, 2**63 - 1, np.finfo(np.float32).max, np.nan_to_num(np.inf)]
+)
+def test_a_marker_out_of_range_means_no_route(marker, objective):
+    costs = np.array([[1, marker, 3], [marker, 2, 4], [9, 5, 1]], np.asarray(marker).dtype)
+    given = costs.copy()
+    solution = geochps.solve(costs, 1, objective=objective)
+    assert (solution.sites, solution.optimal) == ([2], True)
+    assert solution.objective == {"median": 8, "center": 4}[objective]
+    assert solution.warnings == (f"Took 2 costs of {marker:g} to mean that there is no route.",)
+    assert (costs == given).all()
+
+
+@pytest.mark.parametrize("costs", [[[4e14, 2e15], [3e15, 9e14]], [[1e20, 3e20], [2e20, 0]]])
+def test_costs_in_too_small_a_unit_are_no_markers(costs):
+    with pytest.raises(geochps.InputError, match=r"at most 1e15.*use a larger unit"):
+        geochps.solve(costs, 1)
 
 
 def test_weights_out_of_range_are_refused():
