@@ -14,7 +14,7 @@ from geochps.network.snapping import split
 from geochps.network.sources.opening import load_streets
 from geochps.network.streets import Streets
 from geochps.planning.study.attaching import snap_places
-from geochps.planning.study.street_graph import StreetGraph
+from geochps.planning.study.street_graph import DISTANCE, StreetGraph
 
 CITIES = ("newport", "malta")
 VALHALLA_LORRY = Vehicle("truck", weight_t=21.77, height_m=4.11, width_m=2.6, length_m=21.64)
@@ -66,7 +66,7 @@ def trip_lengths(streets: Streets, points: pd.DataFrame, trips: pd.DataFrame) ->
     sites, homes = (points.set_index("id").loc[np.unique(trips[end])] for end in ("from", "to"))
     streets, nodes = split(streets, snap_places(streets, sites[["lon", "lat"]].to_numpy()))
     found = snap_places(streets, homes[["lon", "lat"]].to_numpy())
-    costs = StreetGraph(streets, "distance").costs(found.segment, found.fraction, "from-site")
+    costs = StreetGraph(streets, DISTANCE).costs(found.segment, found.fraction, "from-site")
     matrix = np.full((len(homes), len(sites)), np.inf)
 
     def keep(demand: Ints, positions: Ints, block: Floats) -> None:

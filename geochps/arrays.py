@@ -17,6 +17,12 @@ def least_of_each(group: Ints, key: Floats | Ints) -> Ints:
     return order[np.diff(group[order], prepend=-1) != 0]
 
 
+def groups(group: Ints) -> list[Ints]:
+    """The positions in each group that occurs, in order."""
+    order = np.argsort(group, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(group[order])) + 1) if len(group) else []
+
+
 def pieces(values: Ints, size: int) -> list[Ints]:
     return [values[first : first + size] for first in range(0, len(values), size)]
 

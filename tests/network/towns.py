@@ -10,7 +10,7 @@ import pytest
 from geochps.network.snapping import split
 from geochps.network.sources.opening import load_streets
 from geochps.planning.study.attaching import snap_places
-from geochps.planning.study.street_graph import StreetGraph
+from geochps.planning.study.street_graph import MEASURES, StreetGraph
 
 SAMPLE = Path(__file__).parents[2] / "sample_data" / "streets.osm.pbf"
 STEP = 0.001  # of a degree
@@ -87,7 +87,7 @@ def trip_matrix(streets, sites, homes, direction="from-site", cost="distance"):
     """Homes by sites, both named as nodes of the grid, as a study would measure them."""
     streets, nodes = split(streets, snap_places(streets, np.array([place(n) for n in sites])))
     found = snap_places(streets, np.array([place(n) for n in homes]))
-    costs = StreetGraph(streets, cost).costs(found.segment, found.fraction, direction)
+    costs = StreetGraph(streets, MEASURES[cost]).costs(found.segment, found.fraction, direction)
     matrix = np.full((len(homes), len(sites)), np.inf)
 
     def keep(demand, positions, block):

@@ -18,7 +18,7 @@ from geochps.planning.study.demand import Demand, attach_demand, check_demand
 from geochps.planning.study.loading import Inputs
 from geochps.planning.study.site_terms import completed, kept_sites
 from geochps.planning.study.sites import Sites, attach_sites
-from geochps.planning.study.street_graph import StreetGraph
+from geochps.planning.study.street_graph import MEASURES, StreetGraph
 from geochps.planning.study.street_names import StreetNames
 from geochps.planning.study.supply import Supply
 from geochps.solver import Problem, Terms, nearest
@@ -92,7 +92,7 @@ class Study:
 
     @cached_property
     def graph(self) -> StreetGraph:
-        return StreetGraph(self.streets, self.request.trips.cost)
+        return StreetGraph(self.streets, MEASURES[self.request.trips.cost])
 
     @cached_property
     def costs(self) -> GraphCosts:

@@ -11,7 +11,7 @@ from geochps.network.snapping import split
 from geochps.planning.outcome.routes import Trips, route_lines
 from geochps.planning.study.attaching import snap_places
 from geochps.planning.study.centrelines import Centrelines
-from geochps.planning.study.street_graph import StreetGraph
+from geochps.planning.study.street_graph import DISTANCE, StreetGraph
 from tests.network.towns import BLOCK_M, STREET, load_town, place, restriction, trip_matrix
 
 CORNERS = [10 * column + row for column in range(2, 10, 2) for row in range(0, 8, 2)]
@@ -131,7 +131,7 @@ def test_with_all_rules_every_trip_exists_and_is_drawn_at_its_length(tmp_path, s
     segment, fraction, *_ = snap_places(streets, lonlat)
     cost, ones = (out + out.T)[:, seed % len(nodes)], np.ones(len(nodes), dtype=int)
     trips = Trips(ones, site * ones, segment, fraction, 1.0 * ones, cost)
-    graph = StreetGraph(streets, "distance")
+    graph = StreetGraph(streets, DISTANCE)
     _, flow, lines = route_lines(graph, Centrelines(streets), trips, "round-trip")
     drawn = sum(each * line.length for each, line in zip(flow, lines, strict=True)) / 0.001
     assert drawn == pytest.approx(cost.sum() / BLOCK_M, rel=1e-3)
