@@ -12,11 +12,20 @@ from geochps.inputs.read_options import ReadOptions
 
 if TYPE_CHECKING:
     from geochps.inputs.layer import Layer
+    from geochps.inputs.meaning.ids import as_labels
     from geochps.inputs.meaning.misplaced import explain_misplaced
     from geochps.inputs.reader import Gazetteer, is_raster, read_layer
 
-__all__ = ["Gazetteer", "Layer", "ReadOptions", "explain_misplaced", "is_raster", "read_layer"]
-_HOMES = {"Layer": "layer", "explain_misplaced": "meaning.misplaced"}
+__all__ = [
+    "Gazetteer",
+    "Layer",
+    "ReadOptions",
+    "as_labels",
+    "explain_misplaced",
+    "is_raster",
+    "read_layer",
+]
+_HOMES = {"Layer": "layer", "as_labels": "meaning.ids", "explain_misplaced": "meaning.misplaced"}
 
 
 def __getattr__(name: str) -> Any:

@@ -39,6 +39,9 @@ class Layer:
     row_word: str  # what they count: "row", "feature" or "cell"
     weights: dict[str, Floats]  # demand only, by column; {"": ones} when all weigh alike
     quantities: dict[str, Floats]  # by the option's keyword, if the file has it; NaN for a blank
+    quantity_columns: dict[str, str]  # the column that each of those came from
+    currencies: frozenset[str]  # those that its cells of money show, such as "€" and "CHF"
+    labels: dict[str, NDArray[np.object_]]  # text, by the option's keyword; "" for a blank
     unplaced: tuple[Unplaced, ...]
     warnings: tuple[str, ...]
     crs: CRS  # in which the input gave its places

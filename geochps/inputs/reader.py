@@ -9,10 +9,10 @@ from geopandas import GeoSeries
 from geochps.inputs.formats.extensions import Source, is_raster, read_source
 from geochps.inputs.layer import Layer
 from geochps.inputs.meaning.coordinates import LON_LAT
-from geochps.inputs.meaning.ids import own_columns, read_labels
+from geochps.inputs.meaning.ids import own_columns, read_ids_and_names, read_labels
 from geochps.inputs.meaning.non_data_rows import drop_non_data_rows
 from geochps.inputs.meaning.place_columns import has_places, locate
-from geochps.inputs.meaning.quantities import read_quantities
+from geochps.inputs.meaning.quantities import ColumnsWanted, read_quantities
 from geochps.inputs.meaning.shapes import account_for_rows, clean_shapes
 from geochps.inputs.meaning.weights import read_weights
 from geochps.inputs.postcodes.gazetteer import Gazetteer
@@ -22,6 +22,7 @@ from geochps.inputs.table import Table
 __all__ = ["Gazetteer", "is_raster", "read_layer"]
 
 UNNAMED_ROLES = ("network", "exclude")  # their rows have no code, and a plan never names them
+SITE_ROLES = ("existing", "candidates", "proposed", "supply")
 
 
 def read_layer(
@@ -31,14 +32,16 @@ def read_layer(
     *,
     weight: Sequence[str] = (),
     window: Bounds | None = None,
-    quantities: Mapping[str, str | None] | None = None,
+    quantities: ColumnsWanted | None = None,
+    labels: Mapping[str, str | None] | None = None,
     gazetteer: Gazetteer | None = None,
 ) -> Layer:
     """Read and check one input. A frame is never modified.
 
     `weight` names the demand's weight columns, and `window` bounds the part of a raster to read.
-    `quantities` names further columns of numbers by their options' keywords. `gazetteer` places
-    the rows that have a code and no coordinates.
+    `quantities` names further columns of numbers by their options' keywords, each with one name
+    or several to choose from, and `labels` names columns of text that must be there. `gazetteer`
+    places the rows that have a code and no coordinates.
     """
     gazetteer = None if role in UNNAMED_ROLES else gazetteer
     options = options if gazetteer is None else WithGazetteer(**asdict(options))
@@ -46,13 +49,14 @@ def read_layer(
     _place_rows(table, role, options, gazetteer)
     table.ordinals = np.arange(1, len(table.rows) + 1)
     unplaced = account_for_rows(table, role)
+    texts = read_labels(table, labels or {})
     said = len(table.warnings)
-    ids, names = read_labels(table, options)
+    ids, names = read_ids_and_names(table, options, of_sites=role in SITE_ROLES)
     if role in UNNAMED_ROLES:
         del table.warnings[said:]
-    named = quantities or {}
-    amounts = read_quantities(table, named, options)
-    weights = read_weights(table, weight, options, named.get("load")) if role == "demand" else {}
+    amounts = read_quantities(table, quantities or {}, options)
+    load = amounts.columns.get("load")
+    weights = read_weights(table, weight, options, load) if role == "demand" else {}
     assert table.crs is not None
     return Layer(
         label=table.label,
@@ -64,7 +68,10 @@ def read_layer(
         rows=table.rows,
         row_word=table.row_word,
         weights=weights,
-        quantities=amounts,
+        quantities=amounts.values,
+        quantity_columns=amounts.columns,
+        currencies=amounts.currencies,
+        labels=texts,
         unplaced=unplaced,
         warnings=tuple(dict.fromkeys(table.warnings)),
         crs=table.crs,

@@ -45,6 +45,7 @@ class Table:
     place_columns: tuple[str, ...] = ()
     shape_column: str | None = None  # the place column, if it is no more than the geometry
     code_column: str | None = None  # by which a gazetteer placed the rows
+    label_columns: dict[str, str] = field(default_factory=dict)  # by the option's keyword
     faults: dict[Fault, Bools] = field(default_factory=dict)
     ordinals: Ints | None = None  # each row's count from 1, kept when rows are left out or split
     warnings: list[str] = field(default_factory=list)
@@ -64,6 +65,13 @@ class Table:
             return wanted
         matches = [name for name in self.names if fold(name) == fold(wanted)]
         return matches[0] if len(matches) == 1 else None
+
+    def named(self, wanted: str, keyword: str) -> str:
+        """The same, for a column that must be there."""
+        name = self.find(wanted)
+        if name is None:
+            raise self.no_column(wanted, keyword)
+        return name
 
     def column(self, name: str) -> pd.Series:
         """A column that the plan depends on, and which therefore must not have a rival."""

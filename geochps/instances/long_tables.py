@@ -76,18 +76,11 @@ def _instance(table: Table, choices: TableChoices) -> Instance:
     return Instance(MatrixCosts(matrix), site_ids(sites.ids), weights, None, (*table.warnings,))
 
 
-def _named(table: Table, wanted: str, keyword: str) -> str:
-    name = table.find(wanted)
-    if name is None:
-        raise table.no_column(wanted, keyword)
-    return name
-
-
 def _end_columns(table: Table, site_column: str | None) -> tuple[str, str]:
     """Those of the demand and of the sites."""
     ends = cost_columns.trip_ends(table.names)
     if site_column is not None:
-        site = _named(table, site_column, "site_column")
+        site = table.named(site_column, "site_column")
         if ends:
             return ends[cost_columns.is_origin(site)], site
         others = [name for name in table.names if name != site]
@@ -128,7 +121,7 @@ def _end(table: Table, name: str) -> _End:
 
 def _cost_column(table: Table, rest: list[str], wanted: str | None) -> str:
     if wanted is not None:
-        return _named(table, wanted, "cost_column")
+        return table.named(wanted, "cost_column")
     rest = [name for name in rest if not is_blank(table.frame[name]).all()]
     names = cost_columns.cost_names(rest) or [n for n in rest if fold(n) not in ROW_NUMBERS]
     if len(names) != 1:

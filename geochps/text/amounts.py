@@ -6,12 +6,15 @@
 import math
 import re
 from collections.abc import Mapping
+from typing import Literal
 
 from geochps.errors import InputError
 from geochps.spelling import mention
+from geochps.text.currencies import split_currency
 from geochps.text.typed_numbers import split_number
 from geochps.text.units import FOOT_M, MILE_M
 
+Kind = Literal["distance", "time"]
 UNIT_OF_COST = {"distance": "m", "time": "s"}
 
 
@@ -56,12 +59,14 @@ _TONNES = _table(
 _MULTIPLES = _table({"": 1.0, "k,thousand": 1e3, "m,mn,million": 1e6, "b,bn,billion": 1e9})
 _BYTES = _table({"k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12})
 _BYTES |= _table({"ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40})
+_PERCENT = {"%": 100, "percent": 100, "": 1}
 _EXAMPLES = {"distance": "3km, 800m or 2mi", "time": "10min, 90s or 1h30"}
 _SMALLEST_LIKELY_TRIP = 100  # metres or seconds
 
-_CURRENCY = re.compile(r"(?:us|[acr])?\$|[£€¥₹]|(?<![a-z])(?:usd|eur|gbp|chf|cad|aud|brl)(?![a-z])")
+_NEVER_A_POINT_FOR_THOUSANDS = {None, "$", "£", "¥", "₹", "A$", "C$", "CHF", "CAD", "AUD"}
 _LONE_POINT = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?![\d.,])")
-_PER = re.compile(r"\s*/\s*|\s+per\s+")
+_PER = re.compile(r"\s*/\s*|\s+(?:per|an?)\s+")
+_SEVERAL = re.compile(r"([1-9]\d*)\s*([a-z]+)")  # as in 12/100km
 # Amounts in two or three units, with the size of each part and the unit that they count as.
 _COMPOUNDS = (
     (r"(\d+)\s*h(?:ours?|rs?)?\s*([0-5]?\d)\s*(?:m|mins?|minutes?)?", (3600, 60), "s"),
@@ -86,6 +91,14 @@ def parse_length(value: str | float, name: str) -> float:
 def parse_duration(value: str | float, name: str) -> float:
     """Seconds."""
     return _measure(value, name, _SIZES["time"], f"a time above zero, such as {_EXAMPLES['time']}")
+
+
+def parse_wait(value: str | float, name: str) -> float:
+    """Seconds, which may be 0."""
+    number, unit = _split(value, name)
+    if number == 0 and (not unit or unit in _SIZES["time"]):
+        return 0.0
+    return _measure(value, name, _SIZES["time"], "a time, not negative, such as 5min, 90s or 0")
 
 
 def parse_mass(value: str | float, name: str) -> float:
@@ -113,25 +126,53 @@ def parse_money(value: str | float, name: str) -> float:
             f"{mention(name, value)} may have lost its start: a shell takes $1 for a variable. "
             "Leave out the $, or put the sum in single quotes."
         )
-    if re.search(r"€|eur|r\$|brl", text) and _LONE_POINT.search(text):
+    plain, currency = split_currency(text)
+    if currency not in _NEVER_A_POINT_FOR_THOUSANDS and _LONE_POINT.search(text):
         raise InputError(
             f"{mention(name, value)} is ambiguous. Write it with no mark for thousands."
         )
     if re.fullmatch(r"(?:(?:us)?\$|£)\s*[1-9]\d{0,2},\d{3}", text):
-        text = text.replace(",", "")  # Dollars and pounds are never written with a decimal comma.
-    return _count(_CURRENCY.sub("", text, count=1), value, name, wanted)
+        plain = plain.replace(",", "")  # Dollars and pounds are never written with a decimal comma.
+    return _count(plain, value, name, wanted)
+
+
+def parse_money_each(value: str | float, name: str) -> float:
+    """Money for each unit of load, from "0.35" or "€0.35/pallet". The unit is not converted."""
+    money, count, unit = _split_rate(value)
+    if unit is None:
+        return parse_money(value, name)
+    if count != 1 or _kind_of(unit) or not re.fullmatch(r"[^\W\d][^\d/]*[23]?", unit):
+        raise InputError(
+            f"{name} must be money for one unit of load, such as 0.35 or 0.35/pallet; got {value}."
+        )
+    return parse_money(money, name)
 
 
 def parse_rate(value: str | float, cost: str, name: str) -> float:
     """Money for each metre or second, from that bare sum, "0.4/km" or "$30 per hour"."""
-    money, unit = _split_rate(value)
+    money, count, unit = _split_rate(value)
     if unit is None:
         return parse_money(value, name)
     _check_kind(unit, value, cost, name)
     if unit not in _SIZES[cost]:
         example = {"distance": "0.4/km or 0.6/mi", "time": "0.5/min or 30/h"}[cost]
         raise InputError(f"{name} must be money for each unit of trip, as {example}; got {value}.")
-    return parse_money(money, name) / _SIZES[cost][unit]
+    return parse_money(money, name) / (count * _SIZES[cost][unit])
+
+
+def currency_typed(value: object) -> str | None:
+    """The currency of a typed sum or rate, as it is shown: "€" for "32 EUR/h"."""
+    return split_currency(_split_rate(str(value))[0])[1]
+
+
+def rate_kind(value: object) -> Kind | None:
+    """What a rate is paid for. None if it has no unit, or one that `parse_rate` refuses."""
+    return _kind_of(_split_rate(str(value))[2])
+
+
+def trip_kind(value: object, name: str = "The trip") -> Kind | None:
+    """What a trip is measured in. None if it has no unit, or one that `parse_trip` refuses."""
+    return _kind_of(_split(str(value), name)[1])
 
 
 def units_typed(value: object) -> str | None:
@@ -160,10 +201,24 @@ def is_share(value: str | float) -> bool:
 def parse_share(value: str | float, name: str) -> float:
     """A share between 0 and 1, from "90%" or 0.9."""
     number, unit = _split(value, name)
-    share = number / {"%": 100, "percent": 100, "": 1}.get(unit, math.nan)
+    share = number / _PERCENT.get(unit, math.nan)
     if not 0 < share <= 1:
         raise InputError(f"{name} must be a share of the demand, such as 90% or 0.9; got {value}.")
     return share
+
+
+def parse_percent(value: str | float, name: str) -> float:
+    """A rate from 0 to 1, from "8%" or 0.08."""
+    number, unit = _split(value, name)
+    if not unit and 1 <= number <= 100:
+        raise InputError(
+            f"{mention(name, value)} would mean {100 * number:,g}%. "
+            f"Write {number:g}%, or {number / 100:g}."
+        )
+    rate = number / _PERCENT.get(unit, math.nan)
+    if not 0 <= rate <= 1:
+        raise InputError(f"{name} must be from 0 to 100%, such as 8% or 0.08; got {value}.")
+    return rate + 0.0
 
 
 def parse_memory(text: str) -> int:
@@ -176,13 +231,16 @@ def parse_memory(text: str) -> int:
 
 
 def _check_kind(unit: str, value: str | float, cost: str, name: str) -> None:
-    for kind, sizes in _SIZES.items():
-        if unit in sizes and kind != cost:
-            verb = "is by" if _split_rate(value)[1] else "is a"
-            raise InputError(
-                f"{mention(name, value)} {verb} {kind}, but trips are measured by {cost}. "
-                f"Add `cost={kind}`, or give a {cost} such as {_EXAMPLES[cost]}."
-            )
+    if (kind := _kind_of(unit)) not in (None, cost):
+        verb = "is by" if _split_rate(value)[2] else "is a"
+        raise InputError(
+            f"{mention(name, value)} {verb} {kind}, but trips are measured by {cost}. "
+            f"Add `cost={kind}`, or give a {cost} such as {_EXAMPLES[cost]}."
+        )
+
+
+def _kind_of(unit: str | None) -> Kind | None:
+    return "distance" if unit in _SIZES["distance"] else "time" if unit in _SIZES["time"] else None
 
 
 def _measure(value: str | float, name: str, sizes: Mapping[str, float], wanted: str) -> float:
@@ -201,9 +259,12 @@ def _count(plain: str | float, typed: str | float, name: str, wanted: str) -> fl
     return amount
 
 
-def _split_rate(value: str | float) -> tuple[str, str | None]:
+def _split_rate(value: str | float) -> tuple[str, float, str | None]:
+    """The money, and how many of which unit it pays for."""
     money, *unit = _PER.split(str(value).strip().lower(), maxsplit=1)
-    return money, unit[0] if unit else None
+    if unit and (several := _SEVERAL.fullmatch(unit[0])):
+        return money, float(several[1]), several[2]
+    return money, 1, unit[0] if unit else None
 
 
 def _split(value: str | float, name: str) -> tuple[float, str]:

@@ -49,20 +49,13 @@ def zipped(path, members):
     return path
 
 
-def read(
-    source, role="demand", *, weight=(), window=None, quantities=None, locations=None, **flags
-):
+def read(source, role="demand", *, locations=None, **flags):
+    asked = {
+        key: flags.pop(key) for key in ("weight", "window", "quantities", "labels") & flags.keys()
+    }
     options = ReadOptions(**flags)
     gazetteer = None if locations is None else Gazetteer(locations, options)
-    return read_layer(
-        source,
-        role,
-        options,
-        weight=weight,
-        window=window,
-        quantities=quantities,
-        gazetteer=gazetteer,
-    )
+    return read_layer(source, role, options, gazetteer=gazetteer, **asked)
 
 
 def refusal(source, role="demand", **options):

@@ -135,3 +135,65 @@ def test_a_limit_in_other_units_is_rounded():
 def test_a_sum_whose_dollar_sign_the_shell_took_is_refused(left_by_the_shell):
     with pytest.raises(InputError, match="single quotes"):
         amounts.parse_money(left_by_the_shell, "X")
+
+
+@pytest.mark.parametrize(
+    ("typed", "kind", "rate", "currency"),
+    [
+        ("€0.90/km", "distance", 0.0009, "€"),
+        ("0,9 €/km", "distance", 0.0009, "€"),
+        ("32 EUR/h", "time", 32 / 3600, "€"),
+        ("$1.2 per mile", "distance", 1.2 / 1609.344, "$"),
+        ("£36 an hour", "time", 0.01, "£"),
+        ("r$ 90 / 100 km", "distance", 0.0009, "R$"),
+        ("chf 9/15min", "time", 0.01, "CHF"),
+        ("4 zł/km", "distance", 0.004, "zł"),
+        ("0.3048/ft", "distance", 1, None),
+        ("20k€", None, 20_000, "€"),
+        ("NZ$1.5m", None, 1.5e6, "NZ$"),
+        (0.4, None, 0.4, None),
+    ],
+)
+def test_a_rate_tells_its_kind_and_currency(typed, kind, rate, currency):
+    assert (amounts.rate_kind(typed), amounts.currency_typed(typed)) == (kind, currency)
+    assert amounts.parse_rate(typed, kind or "time", "rate") == pytest.approx(rate)
+
+
+@pytest.mark.parametrize(
+    "typed", ["9/1.000km", "9/0km", "9/100", "1€50/km", "1.200 kr/km", "k€2/km", "9/km/h"]
+)
+def test_a_doubtful_rate_is_refused(typed):
+    with pytest.raises(InputError):
+        amounts.parse_rate(typed, "distance", "rate")
+
+
+def test_a_trip_tells_its_kind():
+    kinds = [amounts.trip_kind(trip) for trip in ("3 miles", "1h30", "25min", 800, "800", None)]
+    assert kinds == ["distance", "time", "time", None, None, None]
+
+
+@pytest.mark.parametrize(
+    ("parse", "read", "refused"),
+    [
+        (
+            amounts.parse_percent,
+            {"8%": 0.08, "0.08": 0.08, "7,5 %": 0.075, 0: 0, "0%": 0},
+            {8: "Write 8%", "1": "Write 1%", "-2%": "from 0", "8km": "from 0", 800: "from 0"},
+        ),
+        (
+            amounts.parse_wait,
+            {"0": 0, "0min": 0, "2.5min": 150, 90: 90},
+            {"-1min": "not negative", "0km": "a time"},
+        ),
+        (
+            amounts.parse_money_each,
+            {0.35: 0.35, "€0.35/pallet": 0.35, "2 per m3": 2},
+            {"3/100kg": "one unit", "3/h": "one unit", "3/pallet/week": "one unit"},
+        ),
+    ],
+)
+def test_percentages_waits_and_prices_for_each_unit(parse, read, refused):
+    assert {typed: parse(typed, "it") for typed in read} == read
+    for typed, advice in refused.items():
+        with pytest.raises(InputError, match=advice):
+            parse(typed, "it")

@@ -1,6 +1,8 @@
 """Each row's id and name, and the user's other columns as they go on to the outputs."""
 
+import re
 import unicodedata
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from geochps.inputs.meaning.headers import fold, uncut, words
+from geochps.inputs.meaning.headers import fold, names_a_postcode, names_an_address, uncut, words
 from geochps.inputs.read_options import ReadOptions
-from geochps.inputs.table import Table, as_text, is_blank, quote
+from geochps.inputs.table import Table, as_text, is_blank, quote, sample
 from geochps.text.numerals import matching
 
 ID_WORDS = {"id", "code", "cd", "cod", "codigo", "ref", "key", "uuid"}
@@ -18,6 +20,19 @@ ID_WORDS |= {"fid", "geoid", "gid", "objectid", "osmid"}
 NUMBER_WORDS = {"no", "nr", "num", "number"}  # an id at the end of a name, a count at its start
 NAME_WORDS = {"name", "nome", "nombre", "nom", "naam", "nazwa", "bezeichnung", "label", "title"}
 THING_WORDS = {"site", "depot", "warehouse", "store", "facility", "customer", "branch", "zone"}
+# A column of text with one of these words in its heading holds something else than names.
+NO_NAMES = re.compile(
+    "notes?|comments?|remarks?|obs|observa\\w+|bemerkung\\w*|kommentar|notiz\\w*|status|state|estado"
+    "|stage|type|tipo|typ|kind|category|class|group|zoning|use|tenure|source|unit|units|currency"
+    "|country|region|owner|landlord|agent|broker|contact|manager|e?mail|phone|tel|url|link|website"
+    "|date|hours|time|colou?r|icon|style|path|layer|rent|cost|price|capacity|size|area|priority"
+)
+# Cells that are no names: amounts and dates, answers, links, geometry and whole sentences.
+NO_NAME = (
+    r"(?is)\PL*|(?:\pL{0,3}\p{Sc}|[<>~(-])?\s*\d[\d.,'\s]*\pL*[²³23]?(?:\s*(?:/|per ).*)?"
+    r"|\d{4}-\d\d-\d\d.*|yes|no|y|n|true|false|n/?a|none|null|tb[acd]|unknown|open|closed"
+    r"|.*(?:://|www\.|\S@\S|<\w+>).*|(?:multi)?(?:point|polygon|linestring)\s*\(.*|.{61,}"
+)
 Texts = NDArray[np.object_]
 
 
@@ -26,18 +41,39 @@ def is_label_column(name: str) -> bool:
     return _is_id(name) or _is_name(name)
 
 
-def read_labels(table: Table, options: ReadOptions) -> tuple[Texts, Texts]:
-    """The ids and the names."""
-    free = [name for name in table.names if name not in table.place_columns]
+def read_labels(table: Table, wanted: Mapping[str, str | None]) -> dict[str, Texts]:
+    """The columns that say whose a row is, by their options' keywords. The table notes them."""
+    for keyword, given in wanted.items():
+        if given is not None:
+            table.label_columns[keyword] = table.named(given, keyword)
+    return {key: as_labels(table.column(name)) for key, name in table.label_columns.items()}
+
+
+def as_labels(values: pd.Series | Texts) -> Texts:
+    """Text in one spelling, so that 7, 7.0 and "7.0" match, and "007" stays."""
+    cells = pc.replace_substring_regex(
+        as_text(pd.Series(values)), r'^="(\d+)"$|^(-?\d+)\.0$', r"\1\2"
+    )
+    return _composed(cells)
+
+
+def read_ids_and_names(
+    table: Table, options: ReadOptions, *, of_sites: bool
+) -> tuple[Texts, Texts]:
+    """Only sites are named by a column with any heading: a customer's name is not for the map."""
+    taken = (*table.place_columns, table.label_columns.get("served_by_column"))
+    free = [name for name in table.names if name not in taken]
     name = _flagged(table, options.name_column, "`name_column`") or _guess_name(table, free)
     key = _flagged(table, options.id_column, "`id_column`") or _guess_id(table, free, name)
+    if of_sites and not any(_is_name(each) and not _is_id(each) for each in free):
+        name = name or _only_text(table, [each for each in free if each != key])
     return _ids(table, key), _names(table, name)
 
 
 def own_columns(table: Table, options: ReadOptions) -> pd.DataFrame:
     """The user's columns, each of one type. Text becomes numbers only where nothing is lost."""
     frame = table.frame.drop(columns=[table.shape_column] if table.shape_column else [])
-    codes = (table.find(options.id_column), table.code_column)
+    codes = (table.find(options.id_column), table.code_column, *table.label_columns.values())
     for name in list(frame):
         column = frame[name]
         if table.separator and not is_label_column(name) and name not in codes:
@@ -69,6 +105,22 @@ def _guess_name(table: Table, free: list[str]) -> str | None:
     return next((name for name in names if not is_blank(table.frame[name]).all()), None)
 
 
+def _only_text(table: Table, free: list[str]) -> str | None:
+    names = [name for name in free if name != table.code_column and _could_be_names(table, name)]
+    if len(names) != 1:
+        return None
+    table.warn(f"took the names from {quote(names[0])}. `name_column` picks another column.")
+    return names[0]
+
+
+def _could_be_names(table: Table, name: str) -> bool:
+    is_other = _is_id(name) or names_a_postcode(name) or names_an_address(name)
+    if is_other or any(map(NO_NAMES.fullmatch, words(name))) or table.frame[name].dtype.kind != "O":
+        return False
+    cells = as_text(sample(table.frame[name]))
+    return bool(min(len(cells.unique()), (~matching(cells, NO_NAME)).sum()) > len(cells) / 2)
+
+
 def _guess_id(table: Table, free: list[str], name_column: str | None) -> str | None:
     for name in free:
         if fold(name) == "id" and not is_blank(table.frame[name]).all():
@@ -98,7 +150,9 @@ def _ids(table: Table, name: str | None) -> Texts:
     if blank.any():
         table.warn(f"{quote(name)} is empty in {table.where(blank)}; the number stands in for it.")
         ids[blank] = [f"{table.row_word} {row}" for row in table.rows[blank]]
-    if len(cells.unique()) < len(ids) and (repeats := pd.Series(ids).duplicated().to_numpy()).any():
+    may_repeat = name == table.label_columns.get("customer_column")
+    must_look = not may_repeat and len(cells.unique()) < len(ids)
+    if must_look and (repeats := pd.Series(ids).duplicated().to_numpy()).any():
         # Warnings go onto the map, which must not disclose a customer's id.
         table.warn(f"{quote(name)} repeats an earlier id in {table.where(repeats)}. All are kept.")
     return ids
@@ -107,7 +161,11 @@ def _ids(table: Table, name: str | None) -> Texts:
 def _names(table: Table, name: str | None) -> Texts:
     if name is None:
         return np.full(len(table.rows), "", dtype=object)
-    cells = pc.replace_substring(as_text(table.frame[name]), "\xa0", " ")
+    return _composed(as_text(table.frame[name]))
+
+
+def _composed(cells: pa.Array) -> Texts:
+    cells = pc.replace_substring(cells, "\xa0", " ")
     names = cells.to_numpy(zero_copy_only=False)
     accented = ~pc.string_is_ascii(cells).to_numpy(zero_copy_only=False)
     names[accented] = [unicodedata.normalize("NFC", text) for text in names[accented]]

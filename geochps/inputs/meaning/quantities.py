@@ -1,7 +1,7 @@
 """Columns of amounts as people type them: "1,200 pallets", "€ 4.500,00", "20k"."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +12,20 @@ from geochps.inputs import size_limits
 from geochps.inputs.meaning.numbers import read_numbers
 from geochps.inputs.read_options import ReadOptions
 from geochps.inputs.table import Table, as_text, is_blank, listing, quote
+from geochps.options import as_tuple
+from geochps.text.currencies import CURRENCY, shown
 from geochps.text.numerals import matching
 
-NOUNS = {"capacity_column": "capacity", "site_cost_column": "site cost", "load": "load"}
+ColumnsWanted = Mapping[str, str | Sequence[str] | None]  # by the option's keyword
+MONEY = {
+    "site_cost_column": "site cost",
+    "handling_cost_column": "handling cost",
+    "opening_cost_column": "opening cost",
+    "closing_cost_column": "closing cost",
+}
+NOUNS = {"capacity_column": "capacity", "load": "load", **MONEY}
 UNLIMITED = r"(?i)\+?inf|infinity|∞|unlimited|no limit"
 SCALES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "million": 1e6, "bn": 1e9}
-SAME_CURRENCY = {"EUR": "€", "EURO": "€", "EUROS": "€", "USD": "$", "US$": "$", "GBP": "£"}
-CURRENCY = (
-    r"[A-Z]{0,2}[$£¥\u20a0-\u20bf]|(?:euros?|EUR|USD|GBP|CHF|CAD|AUD|NZD|JPY|CNY|INR|BRL|MXN|CLP"
-    r"|ZAR|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|zł|Kč|Ft|lei|kr|Rs)(?![^\W\d])\.?"
-)
 AMOUNT = re.compile(
     rf"(?P<sign>[-\u2212]?)(?P<before>{CURRENCY})?\s*"
     r"(?P<number>[-+\u2212]?[.,]?\d(?:[\d.,'\u2019\s]*\d)?(?:e[-+]?\d+)?)(?:[.,][-\u2013]+)?\s*"
@@ -38,51 +42,74 @@ class _Amount(NamedTuple):
     unit: str = ""
 
 
-def read_quantities(
-    table: Table, wanted: Mapping[str, str | None], options: ReadOptions
-) -> dict[str, Floats]:
-    """The columns that the keywords of NOUNS name, with NaN for a blank.
+class Quantities(NamedTuple):
+    """By the keywords of NOUNS, for those that the table has a column for."""
 
-    Sites need not have a capacity or a price, but each row of demand needs its load.
-    """
-    found = {}
+    values: dict[str, Floats]  # NaN for a blank
+    columns: dict[str, str]
+    currencies: frozenset[str]
+
+
+def read_quantities(table: Table, wanted: ColumnsWanted, options: ReadOptions) -> Quantities:
+    """Sites need not have a capacity or a price, but each row of demand needs its load."""
+    found, columns, currencies = {}, {}, set[str]()
     for keyword, given in wanted.items():
-        name, is_needed = table.find(given), keyword == "load"
-        if name is None:
-            if given is not None and is_needed:
-                raise table.no_column(given, keyword)
+        if (name := _column_for(table, keyword, as_tuple(given))) is None:
             continue
-        values = read_amounts(table, name, options, is_money=keyword == "site_cost_column")
-        faults = faults_of(table, name, values)
-        if not is_needed:
-            del faults["missing"]
-        if table.frame[name].dtype.kind == "O":
-            faults["a percentage"] = matching(as_text(table.frame[name]), ".*%")
-        if keyword == "capacity_column":
-            unlimited = matching(as_text(table.frame[name]), UNLIMITED)
-            faults = {fault: rows & ~unlimited for fault, rows in faults.items()}
-            values[unlimited] = np.inf
-        if text := faults_text(table, name, faults):
-            raise table.error(
-                f"the {NOUNS[keyword]} {quote(name)} is {text}. Give each {table.row_word} a "
-                f"number, 0 or more, in one unit, or pick another column with `{keyword}`."
-            )
-        found[keyword] = values + 0.0
-    return found
+        values, signs = read_amounts(table, name, options, is_money=keyword in MONEY)
+        _check(table, keyword, name, values)
+        found[keyword], columns[keyword] = values + 0.0, name
+        if keyword in MONEY:
+            currencies |= signs
+    return Quantities(found, columns, frozenset(currencies))
+
+
+def _column_for(table: Table, keyword: str, given: Sequence[str]) -> str | None:
+    """The last of the given names that the table has."""
+    names = [name for name in map(table.find, given) if name is not None]
+    if given and not names and keyword == "load":
+        raise table.no_column(given[-1], keyword)
+    if passed_over := [name for name in dict.fromkeys(names) if name != names[-1]]:
+        table.warn(
+            f"used {quote(names[-1])} as the {NOUNS[keyword]}, and not {listing(passed_over)}: "
+            f"of the columns given to `{keyword}`, the last counts."
+        )
+    return names[-1] if names else None
+
+
+def _check(table: Table, keyword: str, name: str, values: Floats) -> None:
+    """Refuse what is no amount. An unlimited capacity becomes inf."""
+    faults = faults_of(table, name, values)
+    if keyword != "load":
+        del faults["missing"]
+    if table.frame[name].dtype.kind == "O":
+        faults["a percentage"] = matching(as_text(table.frame[name]), ".*%")
+    if keyword == "capacity_column":
+        unlimited = matching(as_text(table.frame[name]), UNLIMITED)
+        faults = {fault: rows & ~unlimited for fault, rows in faults.items()}
+        values[unlimited] = np.inf
+    if text := faults_text(table, name, faults):
+        raise table.error(
+            f"the {NOUNS[keyword]} {quote(name)} is {text}. Give each {table.row_word} a "
+            f"number, 0 or more, in one unit, or pick another column with `{keyword}`."
+        )
 
 
 def read_amounts(
     table: Table, name: str, options: ReadOptions, *, is_money: bool = False
-) -> Floats:
-    """NaN where a cell is blank or is no number. A unit counts only if every number has it."""
+) -> tuple[Floats, set[str]]:
+    """The values, with NaN where a cell is blank or is no number, and the currency if any has one.
+
+    A unit counts only if every number has it.
+    """
     column = table.column(name)
     if column.dtype.kind != "O":
-        return read_numbers(table, name, options.decimal)
+        return read_numbers(table, name, options.decimal), set()
     text = as_text(column)
     worded = matching(text, r"(?s).*(?:\pL|\p{Sc}|[.,][-\x{2013}]).*")
     worded &= matching(text, r"(?s).*\d.*") & ~matching(text, r"[-+]?[\d.,]+[eE][-+]?\d+")
     if not worded.any():
-        return read_numbers(table, name, options.decimal)
+        return read_numbers(table, name, options.decimal), set()
     which, cells = pd.factorize(text.filter(worded).to_pandas())
     amounts = pd.DataFrame([_split(cell, is_money) for cell in cells]).iloc[which]
     for kind in ("currency", "unit"):
@@ -98,7 +125,7 @@ def read_amounts(
     elif has_unit.any():
         unit = amounts["unit"].max()
         table.warn(f"read {quote(name)} in its own unit, {quote(unit)}. No unit is converted.")
-    return values
+    return values, set(amounts["currency"]) - {""}
 
 
 def faults_of(table: Table, name: str, values: Floats) -> dict[str, Bools]:
@@ -124,13 +151,13 @@ def _split(cell: str, is_money: bool) -> _Amount:
     match = AMOUNT.fullmatch(cell)
     if not match:
         return _Amount(cell)
-    currency = (match["before"] or match["after"] or "").upper().rstrip(".")
+    currency = shown(match["before"] or match["after"] or "")
     if match["scale"] == "m" and not (currency or is_money):  # metres, or millions
         return _Amount(cell)
     return _Amount(
         match["sign"] + match["number"],
         SCALES.get((match["scale"] or "").lower(), 1.0),
-        SAME_CURRENCY.get(currency, currency),
+        currency,
         re.sub(r"\s*(?:/|\bper\b)\s*", "/", (match["unit"] or "").casefold()),
     )
 

@@ -68,7 +68,7 @@ def _guess(table: Table, options: ReadOptions, load: str | None) -> str:
 def _plausible(table: Table, options: ReadOptions) -> tuple[list[str], list[str]]:
     """The columns that are plainly counts, and the other columns of quantities."""
     taken = {table.find(options.id_column), table.find(options.name_column), table.code_column}
-    taken.update(table.place_columns)
+    taken.update(table.place_columns, table.label_columns.values())
     taken.update(name for pair in axis_pairs(table.names) if not pair.rank[0] for name in pair[1:])
     counts, empty, others = [], [], []
     for name in table.names:
@@ -106,7 +106,7 @@ def _is_code(name: str, cells: list[str]) -> bool:
 
 
 def _read(table: Table, name: str, options: ReadOptions) -> Floats:
-    values = read_amounts(table, name, options)
+    values, _ = read_amounts(table, name, options)
     faults = faults_of(table, name, values)
     hidden = faults["missing"] | faults["negative"]
     if (marked := faults["not a number"]).any():

@@ -148,3 +148,30 @@ def test_the_load_is_the_weight_only_for_want_of_another():
     load = {"load": "pallets"}
     assert weights_of(read(sites(pallets=[3], orders=[5]), quantities=load)) == [5]
     assert weights_of(read(sites(pallets=[3]), quantities=load)) == [3]
+
+
+def test_each_file_uses_the_column_that_it_has():
+    asked = {"site_cost_column": ["annual rent", "Asking rent"], "capacity_column": ()}
+    for name in ("Annual rent", "Asking rent"):
+        layer = read(sites(**{name: [5]}), "existing", quantities=asked)
+        assert (layer.quantity_columns, layer.warnings) == ({"site_cost_column": name}, ())
+    both = read(sites(**{"Asking rent": [9], "Annual rent": [5]}), "existing", quantities=asked)
+    assert both.quantities["site_cost_column"].tolist() == [9]
+    assert "used 'Asking rent' as the site cost, and not 'Annual rent'" in said(both)
+
+
+def test_prices_are_read_with_their_currencies():
+    frame = sites(
+        handling=["€0.35/pallet", "0.4 EUR per pallet"],
+        opening=["1.5m", None],
+        closing=["chf 20k", "0"],
+        room=["$5", "$6"],
+    )
+    asked = {f"{name}_cost_column": name for name in ("handling", "opening", "closing")}
+    layer = read(frame, "existing", quantities=asked | {"capacity_column": "room"})
+    values = np.array([layer.quantities[keyword] for keyword in asked])
+    np.testing.assert_equal(values, [[0.35, 0.4], [1.5e6, np.nan], [2e4, 0]])
+    assert layer.currencies == {"€", "CHF"}
+    assert "the closing cost 'closing' is negative" in refusal(
+        sites(closing=[-1]), "existing", quantities=asked
+    )
