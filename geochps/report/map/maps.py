@@ -8,10 +8,13 @@ import folium
 
 from geochps.planning.result import Result, SweepResult
 from geochps.report.map.drawing import Drawing
-from geochps.report.map.offline import OfflineMap, Page, script_json
+from geochps.report.map.offline import OfflineMap, Page, linked, script_json
 from geochps.report.map.panel import panel, title
 from geochps.report.sweeps import chosen_position
 from geochps.report.wording import Summary
+
+_PAGE = files("geochps.report.map") / "page"
+_STYLE_SHEETS = ("page.css", "what_if/what_if.css")
 
 
 def plan_map(result: Result) -> folium.Map:
@@ -37,22 +40,11 @@ def _map(results: Sequence[Result], shown: int, sweep: Summary | None) -> folium
     page = OfflineMap(
         location=[(south + north) / 2, (west + east) / 2], zoom_snap=0.1, prefer_canvas=True
     )
-    scripts = _assets(".js")
-    start = f"start({page.get_name()}, {script_json(data)});"
+    styles = "\n".join((_PAGE / name).read_text(encoding="utf-8") for name in _STYLE_SHEETS)
     Page(
         head=f"<title>{escape(title(results[shown].summary, sweep))}</title>\n"
-        f'<link rel="icon" href="data:,">\n<style>{_assets(".css")}</style>',
+        f'<link rel="icon" href="data:,">\n<style>{styles}</style>',
         body=panel(results, drawing, shown, sweep),
-        script=f'(() => {{\n"use strict";\n{scripts}\n{start}\n}})();',
+        script=f"{linked(_PAGE, 'controls.js')}.start({page.get_name()}, {script_json(data)});",
     ).add_to(page)
     return page
-
-
-def _assets(suffix: str) -> str:
-    """Every script or style sheet of the page. A script does nothing until `start` is called."""
-    page = files("geochps.report.map") / "page"
-    folders = (page, page / "draw", page / "what_if")
-    found = [file for folder in folders for file in sorted(folder.iterdir(), key=str)]
-    return "\n".join(
-        file.read_text(encoding="utf-8") for file in found if file.name.endswith(suffix)
-    )

@@ -2,9 +2,11 @@
 
 import base64
 import json
+import posixpath
 import re
 from collections.abc import Iterator
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 import folium
@@ -18,6 +20,10 @@ _JQUERY_STAND_IN = """window.$ ??= (source) =>
   source === document
     ? { ready: (run) => addEventListener("DOMContentLoaded", run) }
     : Object.assign(document.createElement("div"), { innerHTML: source }).children;"""
+_IMPORT = re.compile(r'^import (\{[\w\s,]+\}) from "(\.[\w./]+)";$', re.MULTILINE)
+_EXPORT = re.compile(r"^export (?=(?:const|class|function|async function) (\w+))", re.MULTILINE)
+_COMMENT_LINES = re.compile(r"^ *(?://.*|/\*\*(?:(?!\*/)[\s\S])*\*/)\n", re.MULTILINE)
+_UNLINKED = re.compile(r"^\s*(?:import|export)\b.*|\bimport\s*[(.].*", re.MULTILINE)
 
 
 class Verbatim(Element):
@@ -67,6 +73,34 @@ class OfflineMap(folium.Map):
 def script_json(value: object) -> str:
     """JSON that cannot end the script element that it is written in."""
     return json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def linked(folder: Traversable, entry: str) -> str:
+    """An expression for the exports of an ES module, which holds all that the module imports.
+
+    A browser loads no module from disk, and would run an inline one after folium's own script.
+    """
+    scopes: dict[str, str] = {}
+
+    def link(path: str, importers: tuple[str, ...]) -> str:
+        def bind(found: re.Match[str]) -> str:
+            other = posixpath.normpath(posixpath.join(path, "..", found[2]))
+            if re.search(r"\sas\s", found[1]) or other in (path, *importers):
+                raise ValueError(f"{path}: cannot link a renamed or circular import: {found[0]}")
+            return f"const {found[1]} = {link(other, (path, *importers))};"
+
+        name = "$" + re.sub(r"\W", "$", path)
+        if name not in scopes:
+            source = _COMMENT_LINES.sub("", (folder / path).read_text(encoding="utf-8"))
+            body = _EXPORT.sub("", _IMPORT.sub(bind, source))
+            if found := _UNLINKED.search(body):
+                raise ValueError(f"{path}: cannot link this form: {found[0].strip()}")
+            exports = ", ".join(_EXPORT.findall(source))
+            scopes[name] = f"const {name} = (() => {{{body}return {{ {exports} }};\n}})();\n"
+        return name
+
+    name = link(entry, ())
+    return f'(() => {{\n"use strict";\n{"".join(scopes.values())}return {name};\n}})()'
 
 
 def _descendants(element: Element) -> Iterator[Element]:

@@ -1,5 +1,8 @@
 // The controls round the map, and the start of it all.
 
+import { all, element, one, root } from "./dom.js";
+import { PlanView } from "./view.js";
+
 const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const TILES_CREDIT = '<a href="https://www.openstreetmap.org/copyright">Tiles by OpenStreetMap</a>';
 
@@ -64,7 +67,7 @@ function addPrinting(map, page) {
   });
 }
 
-function start(map, data) {
+export function start(map, data) {
   root.lang = "en";
   // folium forbids zooming the page, which a reader on a phone may need.
   one("meta[name=viewport]").content = "width=device-width, initial-scale=1";

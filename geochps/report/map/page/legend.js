@@ -1,7 +1,9 @@
 // The legend explains what is drawn, and nothing else.
 
+import { isOn, one } from "./dom.js";
+
 // Which of the plan's own layers belong on the map now.
-function layersShown({ plan, trial }, view) {
+export function layersShown({ plan, trial }, view) {
   const isAsPlanned = view === "site" && !trial;
   return {
     routes: isAsPlanned && isOn("routes"),
@@ -11,7 +13,7 @@ function layersShown({ plan, trial }, view) {
   };
 }
 
-function showKeys(page, streetClasses) {
+export function showKeys(page, streetClasses) {
   const { plan, trial, sites, whatIf, streets, scenery } = page;
   const { gain, reach } = page.data.scales;
   const layers = layersShown(page, page.view);

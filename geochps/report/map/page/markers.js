@@ -1,8 +1,10 @@
 // Markers and pop-ups.
 
-const MARKER_SIZE = 28;
+import { element, one } from "./dom.js";
 
-function badge(site) {
+export const MARKER_SIZE = 28;
+
+export function badge(site) {
   const made = element("span", `badge ${site.isNew ? "new" : "existing"}`, site.label);
   made.style.cssText = `background:${site.colour};color:${site.textColour}`;
   return made;
@@ -21,14 +23,14 @@ function marker(at, html, className, options) {
   return L.marker(at, { icon, riseOnHover: true, ...options });
 }
 
-function showFullness(siteBadge, text) {
+export function showFullness(siteBadge, text) {
   if (text) siteBadge.dataset.full = text;
   else delete siteBadge.dataset.full;
   return siteBadge;
 }
 
 // `facts` and `action` are asked for when the pop-up opens.
-function siteMarker(site, facts, { action, draggable = false } = {}) {
+export function siteMarker(site, facts, { action, draggable = false } = {}) {
   const [kind, zIndexOffset] = site.isNew ? ["new", 2000] : ["existing", 1000];
   const className = `site-${kind} ${site.isClosed ? "closed" : ""}`;
   const made = marker(site.at, showFullness(badge(site), site.full), className, {
@@ -45,13 +47,13 @@ function siteMarker(site, facts, { action, draggable = false } = {}) {
   return made.bindPopup(describe, { offset: [0, -6] });
 }
 
-function bestSiteMarker({ at, title }) {
+export function bestSiteMarker({ at, title }) {
   return marker(at, element("span", "star", "\u2605"), "site-best", { title }).bindPopup(() =>
     card(["A site of the best plan found"], title ? { Place: title } : {}),
   );
 }
 
-function supplyMarker({ at, title, facts }) {
+export function supplyMarker({ at, title, facts }) {
   return marker(at, element("span", "supply"), "site-supply", { title, zIndexOffset: 500 }).bindPopup(() =>
     card([element("bdi", "", title)], facts),
   );
@@ -62,7 +64,7 @@ function namedSite(site) {
 }
 
 // The alternative within a few screen pixels of a grid position, if there is one.
-function describeAlternative(point, scale, { alternatives, sites }) {
+export function describeAlternative(point, scale, { alternatives, sites }) {
   const { x, y, site, street, names } = alternatives;
   const distances = Array.from(x, (_, i) => Math.hypot(x[i] - point.x, y[i] - point.y) * scale);
   const nearest = distances.reduce((best, d, i) => (d < (distances[best] ?? 8) ? i : best), -1);
@@ -74,7 +76,7 @@ function describeAlternative(point, scale, { alternatives, sites }) {
 }
 
 // `classIn` gives the street's class in a view.
-function describeStreet(name, classIn, sites, scales) {
+export function describeStreet(name, classIn, sites, scales) {
   const server = sites[classIn("site")];
   const facts = {
     "Served by": server && namedSite(server),
@@ -87,7 +89,7 @@ function describeStreet(name, classIn, sites, scales) {
 }
 
 // Where the markers in view would hide the map, they shrink to dots.
-function shrinkCrowdedMarkers(map, sites) {
+export function shrinkCrowdedMarkers(map, sites) {
   const view = map.getBounds();
   const room = (map.getSize().x * map.getSize().y) / MARKER_SIZE ** 2 / 14;
   const inView = sites.filter((site) => view.contains(site.at));

@@ -15,13 +15,13 @@ async function unpackIntegers(text) {
   return values;
 }
 
-function runningSum(steps) {
+export function runningSum(steps) {
   let sum = 0;
   return steps.map((step) => (sum += step));
 }
 
 // A table with its `blocks` replaced by arrays. Places gain x and y; lines gain ends and boxes.
-async function unpackTable(packed, blocks) {
+export async function unpackTable(packed, blocks) {
   const table = { ...packed };
   await Promise.all(
     Object.entries(packed.blocks).map(async ([name, position]) => {
@@ -56,7 +56,7 @@ function boxes({ x, y, counts, ends }) {
 }
 
 // The same object, with each of its parts that is a table unpacked.
-async function unpackTables(packed, blocks) {
+export async function unpackTables(packed, blocks) {
   const parts = Object.entries(packed).map(async ([name, part]) => [
     name,
     part?.blocks ? await unpackTable(part, blocks) : part,

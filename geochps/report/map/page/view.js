@@ -1,8 +1,42 @@
 // The plan in view, and the drawing of it. While the reader tries changes, `trial` stands in for it.
 
+import { actionButton, all, isOn, one, root } from "./dom.js";
+import { paintBorders } from "./draw/borders.js";
+import { canvasLayer } from "./draw/canvas.js";
+import { Labels } from "./draw/labels.js";
+import {
+  NO_CLASS,
+  paintFerries,
+  paintPlainLines,
+  paintRoutes,
+  paintStreets,
+  paintSupplyRoutes,
+} from "./draw/lines.js";
+import { EXCLUDED, PERMITTED, paintAreas, paintWater } from "./draw/scenery.js";
+import {
+  mergeDemand,
+  paintAlternatives,
+  paintCandidates,
+  paintDemand,
+  paintLeftOut,
+  paintMove,
+} from "./draw/symbols.js";
+import { nearestStreets, paintWash } from "./draw/wash.js";
+import { layersShown, showKeys } from "./legend.js";
+import {
+  bestSiteMarker,
+  describeAlternative,
+  describeStreet,
+  shrinkCrowdedMarkers,
+  siteMarker,
+  supplyMarker,
+} from "./markers.js";
+import { unpackTable, unpackTables } from "./unpack.js";
+import { Editor } from "./what_if/editor.js";
+
 const SITE_ZOOM = 15;
 
-class PlanView {
+export class PlanView {
   constructor(map, data) {
     Object.assign(this, { map, data, plans: new Map(), printing: false, trial: null });
     this.clearCanvas = canvasLayer(map, data.gridZoom);

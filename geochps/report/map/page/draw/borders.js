@@ -1,5 +1,8 @@
 // Lines between catchments, so that neighbours can be told apart without colour.
 
+import { INK } from "./lines.js";
+import { WASH_CELL } from "./wash.js";
+
 const BORDER_OVERHANG = 2; // cells beyond the wash
 const VOTE_RADIUS = 2; // cells
 const SHORTEST_BORDER = 10; // cells
@@ -70,7 +73,7 @@ function withoutCrumbs(corners) {
   return kept.flat();
 }
 
-function paintBorders(context, cells, siteOfStreet) {
+export function paintBorders(context, cells, siteOfStreet) {
   const corners = withoutCrumbs(borderCorners(cellSites(cells, siteOfStreet), cells.columns, cells.rows));
   for (let round = 0; round < SMOOTHING_ROUNDS; round++) {
     for (const corner of corners) {

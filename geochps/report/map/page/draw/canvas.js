@@ -2,7 +2,7 @@
 // height in screen pixels, and the scale between them.
 
 // A canvas under the map's other layers, a little larger than the view so that panning shows no edge.
-function canvasLayer(map, gridZoom) {
+export function canvasLayer(map, gridZoom) {
   map.createPane("plan").style.zIndex = 350;
   const canvas = document.createElement("canvas");
   const overlay = L.svgOverlay(canvas, map.getBounds(), { pane: "plan" }).addTo(map);

@@ -1,5 +1,9 @@
 // The names of places and streets. They are text in the page, so they print sharp and can be searched.
 
+import { element } from "../dom.js";
+import { MARKER_SIZE } from "../markers.js";
+import { inFrame } from "./lines.js";
+
 const STREET_NAME_ZOOMS = [13.5, 13.5, 14, 15, 16.5, 16.5]; // from which each road class is named
 const PLACE_NAME_ZOOMS = [0, 0, 10.5, 12, 13.5]; // by rank: city, town, suburb, village, hamlet
 const LABEL_CELL = 8; // screen pixels
@@ -38,7 +42,7 @@ class Occupancy {
   }
 }
 
-class Labels {
+export class Labels {
   constructor(map) {
     Object.assign(this, { map, pane: map.createPane("labels"), widths: new Map() });
     this.pane.classList.add("leaflet-zoom-hide");

@@ -1,12 +1,12 @@
 // Streets and routes.
 
 const STREET_WIDTHS = [2.6, 2.1, 1.5, 0.85, 0.55, 0.45]; // by road class
-const NO_CLASS = "#c3c7cd";
-const INK = "#1a222c";
+export const NO_CLASS = "#c3c7cd";
+export const INK = "#1a222c";
 const WIDEST_ROUTE = 10;
 const LINES_PER_PATH = 150; // one huge path is far slower to stroke than many small ones
 
-function inFrame({ boxes }, line, frame) {
+export function inFrame({ boxes }, line, frame) {
   const at = 4 * line;
   return (
     boxes[at] <= frame.right &&
@@ -16,7 +16,7 @@ function inFrame({ boxes }, line, frame) {
   );
 }
 
-function trace(context, frame, { x, y, counts, ends }, line) {
+export function trace(context, frame, { x, y, counts, ends }, line) {
   const last = ends[line] - 1;
   let previous = ends[line] - counts[line];
   context.moveTo((x[previous] - frame.left) * frame.scale, (y[previous] - frame.top) * frame.scale);
@@ -54,18 +54,18 @@ function paintLines(context, frame, lines, widthOf, classes, colours) {
 }
 
 // Lines grow as the map zooms in, though far less than the ground does.
-function lineGrowth(frame) {
+export function lineGrowth(frame) {
   return Math.min(2.6, Math.max(0.45, (frame.scale * 32) ** 0.4));
 }
 
-function paintStreets(context, frame, streets, classes, colours) {
+export function paintStreets(context, frame, streets, classes, colours) {
   const growth = lineGrowth(frame);
   const widthOf = (line) => (streets.ferry[line] ? 0 : growth * STREET_WIDTHS[streets.roadClass[line]]);
   paintLines(context, frame, streets, widthOf, classes, colours);
 }
 
 // All chosen lines in one colour. `dashes` may be empty.
-function paintPlainLines(context, frame, lines, isChosen, { width, colour, dashes = [] }) {
+export function paintPlainLines(context, frame, lines, isChosen, { width, colour, dashes = [] }) {
   context.save();
   Object.assign(context, { lineWidth: width, strokeStyle: colour, lineCap: "butt", lineJoin: "round" });
   context.setLineDash(dashes);
@@ -77,18 +77,18 @@ function paintPlainLines(context, frame, lines, isChosen, { width, colour, dashe
   context.restore();
 }
 
-function paintFerries(context, frame, streets) {
+export function paintFerries(context, frame, streets) {
   const style = { width: 1.5, colour: "#3f7fae", dashes: [5, 4] };
   paintPlainLines(context, frame, streets, (line) => streets.ferry[line], style);
 }
 
-function paintSupplyRoutes(context, frame, routes) {
+export function paintSupplyRoutes(context, frame, routes) {
   paintPlainLines(context, frame, routes, () => true, { width: 4, colour: "#fff" });
   paintPlainLines(context, frame, routes, () => true, { width: 2.2, colour: INK, dashes: [7, 4] });
 }
 
 // Returns the width of the busiest route.
-function paintRoutes(context, frame, routes, colours) {
+export function paintRoutes(context, frame, routes, colours) {
   const widest = WIDEST_ROUTE * Math.min(1.5, lineGrowth(frame));
   const widthOf = (line) => (widest * routes.level[line]) / routes.levels;
   paintLines(context, frame, routes, widthOf, routes.site, colours);

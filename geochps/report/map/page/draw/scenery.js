@@ -1,11 +1,13 @@
 // Water, and the land on which a site may or may not stand.
 
+import { inFrame, lineGrowth, paintPlainLines, trace } from "./lines.js";
+
 const WATER = { fill: "#d3e4f0" };
-const PERMITTED = { fill: "#7a55b340", edge: "#7a55b3" };
-const EXCLUDED = { fill: "#b3261e26", edge: "#b3261e" };
+export const PERMITTED = { fill: "#7a55b340", edge: "#7a55b3" };
+export const EXCLUDED = { fill: "#b3261e26", edge: "#b3261e" };
 
 // Outer rings and holes wind opposite ways, so areas may overlap.
-function paintAreas(context, frame, rings, { fill, edge }) {
+export function paintAreas(context, frame, rings, { fill, edge }) {
   context.beginPath();
   for (let ring = 0; ring < rings.ends.length; ring++) {
     if (inFrame(rings, ring, frame)) trace(context, frame, rings, ring);
@@ -14,7 +16,7 @@ function paintAreas(context, frame, rings, { fill, edge }) {
   if (edge) Object.assign(context, { strokeStyle: edge, lineWidth: 0.7 }).stroke();
 }
 
-function paintWater(context, frame, { water, rivers, coast }) {
+export function paintWater(context, frame, { water, rivers, coast }) {
   paintPlainLines(context, frame, rivers, () => true, { width: 2 * lineGrowth(frame), colour: "#b5d2e6" });
   paintAreas(context, frame, water, WATER);
   paintPlainLines(context, frame, coast, () => true, { width: 1, colour: "#86abc8" });

@@ -1,10 +1,12 @@
 // Demand, and the other symbols that are too many to be markers.
 
+import { INK, NO_CLASS, lineGrowth } from "./lines.js";
+
 const DEMAND_CELL = 22; // screen pixels
 
 // Points that would overlap merge into one disc at their centre of weight.
 // A disc takes the class of its heaviest point.
-function mergeDemand({ x, y, root, unit }, scale) {
+export function mergeDemand({ x, y, root, unit }, scale) {
   const discs = new Map();
   for (let i = 0; i < x.length; i++) {
     const row = Math.floor((y[i] * scale) / DEMAND_CELL);
@@ -28,7 +30,7 @@ function onScreen(frame, x, y) {
 
 // Discs whose heaviest point is `ringed` get a dark edge.
 // Returns a round weight and the radius of its disc, for the legend.
-function paintDemand(context, frame, discs, classes, colours, ringed) {
+export function paintDemand(context, frame, discs, classes, colours, ringed) {
   const largest = Math.min(14, Math.max(7.5, 110 / Math.sqrt(discs.length)));
   const radiusOf = (weight) => largest * Math.sqrt(weight / discs[0].weight);
   context.globalAlpha = 0.8;
@@ -49,7 +51,7 @@ function paintDemand(context, frame, discs, classes, colours, ringed) {
   return { weight, radius: radiusOf(weight) };
 }
 
-function paintLeftOut(context, frame, leftOut) {
+export function paintLeftOut(context, frame, leftOut) {
   context.lineCap = "round";
   for (const disc of mergeDemand(leftOut, frame.scale)) {
     const point = onScreen(frame, disc.x, disc.y);
@@ -68,7 +70,7 @@ function paintLeftOut(context, frame, leftOut) {
   }
 }
 
-function paintAlternatives(context, frame, { x, y, site }, colours) {
+export function paintAlternatives(context, frame, { x, y, site }, colours) {
   const radius = Math.min(6, 3.6 * lineGrowth(frame));
   Object.assign(context, { fillStyle: "#fff", lineWidth: radius / 3, lineJoin: "miter" });
   for (let i = 0; i < x.length; i++) {
@@ -90,7 +92,7 @@ function paintAlternatives(context, frame, { x, y, site }, colours) {
   }
 }
 
-function paintCandidates(context, frame, { x, y }) {
+export function paintCandidates(context, frame, { x, y }) {
   const half = Math.min(3.5, 2.4 * lineGrowth(frame));
   Object.assign(context, { fillStyle: "#fff", strokeStyle: INK, lineWidth: 1 });
   for (let i = 0; i < x.length; i++) {
@@ -102,7 +104,7 @@ function paintCandidates(context, frame, { x, y }) {
 }
 
 // An arrow that bows to one side, so that it is not taken for a route, and stops short of both markers.
-function paintMove(context, frame, from, to) {
+export function paintMove(context, frame, from, to) {
   const [[x0, y0], [x1, y1]] = [from, to].map(({ x, y }) => [
     (x - frame.left) * frame.scale,
     (y - frame.top) * frame.scale,

@@ -1,12 +1,14 @@
 // A pale wash of colour between the streets. It gives the town a shape with no base map.
 
-const WASH_CELL = 4; // screen pixels
+import { inFrame } from "./lines.js";
+
+export const WASH_CELL = 4; // screen pixels
 const WASH_REACH = 450; // grid pixels, about 200 m
 const WASH_OPACITY = 0.17;
 
 // For each cell of the frame, the nearest street with addresses and how many cells away it is.
 // Motorways, bridges and tunnels say nothing of the ground beside them, and only mark their own cells.
-function nearestStreets(streets, frame) {
+export function nearestStreets(streets, frame) {
   const columns = Math.ceil(frame.width / WASH_CELL);
   const rows = Math.ceil(frame.height / WASH_CELL);
   const street = new Int32Array(columns * rows).fill(-1);
@@ -68,7 +70,7 @@ function washColour(hex) {
   return low < high / 2 && high < 190 ? channels.map((value) => (value * 190) / high) : channels;
 }
 
-function paintWash(context, { street, distance, columns, rows, reach }, classes, colours) {
+export function paintWash(context, { street, distance, columns, rows, reach }, classes, colours) {
   const channels = colours.map(washColour);
   const image = new ImageData(columns, rows);
   for (let cell = 0; cell < street.length; cell++) {

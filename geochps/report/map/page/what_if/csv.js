@@ -7,7 +7,7 @@ function csvCell(value) {
 }
 
 // `columns` names the columns from which the run read capacities and prices, if it did.
-function sitesCsv(sites, columns) {
+export function sitesCsv(sites, columns) {
   const own = Object.entries(columns).filter(([, name]) => name);
   const rows = sites.map((site) => {
     const { lat, lng } = L.latLng(site.at).wrap();
@@ -25,7 +25,7 @@ function sitesCsv(sites, columns) {
   return /[^\0-\x7f]/.test(text) ? `\ufeff${text}` : text;
 }
 
-function download(name, text) {
+export function download(name, text) {
   const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -1,9 +1,18 @@
 // "What if": moving, adding and switching sites, by mouse, touch and keyboard.
 
+import { actionButton, one, root } from "../dom.js";
+import { showFullness, siteMarker } from "../markers.js";
+import { download, sitesCsv } from "./csv.js";
+import { reportTrial, trialFacts } from "./report.js";
+import { Router } from "./router.js";
+import { Sentences, shareText } from "./sentences.js";
+import { StreetIndex } from "./snap.js";
+import { Trial } from "./trial.js";
+
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const KEY_STEP = 20; // screen pixels; four times as many with Shift
 
-class Editor {
+export class Editor {
   constructor(page) {
     Object.assign(this, {
       page,

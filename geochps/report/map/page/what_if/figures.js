@@ -3,7 +3,7 @@
 // For each target of the router, the position of its site in `sites`, and the trip.
 // It goes where trip and supply cost least, among the sites within the longest allowed trip.
 // If there is none, it goes to the nearest.
-function assign(router, sites, { supplyRate, maxTrip }) {
+export function assign(router, sites, { supplyRate, maxTrip }) {
   const count = router.targetCount;
   const site = new Int32Array(count).fill(-1);
   const trip = new Float32Array(count).fill(Infinity);
@@ -42,7 +42,7 @@ function quantile(trip, weight, total, share, worst) {
 }
 
 // The demand is the first of the router's targets. Figures that do not apply are null.
-function measure(router, sites, served, { weight, load }, terms) {
+export function measure(router, sites, served, { weight, load }, terms) {
   const { within, maxTrip, supplyRate, unitCost } = terms;
   const bySite = sites.map(() => ({ demand: 0, load: 0, travel: 0 }));
   let [worst, near, tooFar] = [0, 0, 0];
@@ -80,7 +80,7 @@ function measure(router, sites, served, { weight, load }, terms) {
 }
 
 // The class of each street in each view, as drawing.py makes them for the plan.
-function streetClasses(router, served, today, scales, within) {
+export function streetClasses(router, served, today, scales, within) {
   const ofStreets = (values) => values.subarray(router.demandCount);
   const [after, before] = [ofStreets(served.trip), ofStreets(today.trip)];
   const classOf = (edges, value) => {

@@ -1,6 +1,6 @@
 // A binary heap of nodes by cost. A node whose cost falls is pushed again.
 
-class Heap {
+export class Heap {
   constructor(room) {
     Object.assign(this, { costs: new Float64Array(room), nodes: new Int32Array(room), size: 0 });
   }

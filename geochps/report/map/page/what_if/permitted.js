@@ -17,7 +17,7 @@ function isOnAreas({ x, y, counts, ends }, point, margin) {
 }
 
 // What is wrong with a place, to follow "Site 1 is", or null.
-function objectionTo(place, latitude, { whatIf, scenery, router, gridZoom }) {
+export function objectionTo(place, latitude, { whatIf, scenery, router, gridZoom }) {
   const { isCandidate } = whatIf.network;
   if (isCandidate[place.node]) return null;
   const metresPerPixel = (EQUATOR_METRES * Math.cos((latitude * Math.PI) / 180)) / 2 ** (8 + gridZoom);

@@ -1,6 +1,10 @@
 // The panel of a trial: the verdict, the figures beside the plan's, what is amiss, and the sites.
 
-function reportTrial(trial, words) {
+import { element, one } from "../dom.js";
+import { badge } from "../markers.js";
+import { MISSING, ROUNDING, amountText, shareText } from "./sentences.js";
+
+export function reportTrial(trial, words) {
   const { figures, references, terms } = trial;
   const { rows, aims } = trial.shared.whatIf;
   const opening = terms.hasCapacities ? "With capacities ignored, the" : "The";
@@ -68,7 +72,7 @@ function cautions(trial, words) {
   return found;
 }
 
-function trialFacts(trial, site, words) {
+export function trialFacts(trial, site, words) {
   const { demand, travel } = trial.figures.bySite[trial.sites.indexOf(site)];
   const facts = {
     Demand: site.isOpen ? amountText(demand) : MISSING,

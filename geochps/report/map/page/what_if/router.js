@@ -1,6 +1,9 @@
 // Trips between a site and the targets: the demand, and then the middle of each street.
 // The graphs are those of planning/outcome/routable.py. A site's place is a `node`, or a `segment` and a `fraction`.
 
+import { runningSum } from "../unpack.js";
+import { Heap } from "./heap.js";
+
 // One direction of travel, searched outwards from the site. A side is 2 x segment, plus 1 for its head.
 class Leg {
   constructor(table, endNodes, whole) {
@@ -80,7 +83,7 @@ class Leg {
   }
 }
 
-class Router {
+export class Router {
   constructor({ network, demand, out, back, legs, supplyNodes }) {
     const endNodes = (this.endNodes = runningSum(network.endNodes));
     const whole = Float64Array.from(network.isAllowed, (isAllowed, side) => {

@@ -1,19 +1,19 @@
 // Figures as words. Numbers read as they do in report/wording.py.
 
-const MISSING = "\u2013";
+export const MISSING = "\u2013";
 const MONEY_DIGITS = 5; // as many as the packed costs and weights bear
-const ROUNDING = 1e-6;
+export const ROUNDING = 1e-6;
 
 const FORMATS = [0, 1, 2].map(
   (digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
 );
 const fixed = (value, decimals) => FORMATS[decimals].format(value);
 
-function amountText(amount) {
+export function amountText(amount) {
   return amount >= 100 ? fixed(amount, 0) : `${Number(amount.toPrecision(3))}`;
 }
 
-function shareText(share) {
+export function shareText(share) {
   const percent = Number((100 * share).toFixed(7));
   if (percent > 0 && percent < 0.1) return "<0.1%";
   if (percent > 99.9 && percent < 100) return ">99.9%";
@@ -24,7 +24,7 @@ function countText(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-class Sentences {
+export class Sentences {
   // `units` holds the small and the large unit of a trip, and the trip from which the large one is used.
   constructor(units) {
     this.units = units;

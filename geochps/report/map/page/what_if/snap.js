@@ -3,7 +3,7 @@
 const SAME_DISTANCE = 0.5; // grid pixels
 const STEPS_PER_CELL = 3;
 
-class StreetIndex {
+export class StreetIndex {
   // Only the segments that are `attachable` can be found.
   constructor(streets) {
     const { x, y, counts, ends, attachable } = streets;

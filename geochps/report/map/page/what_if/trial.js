@@ -1,5 +1,9 @@
 // A plan that the reader changes: its sites, its figures, and the plans that it is compared with.
 
+import { runningSum } from "../unpack.js";
+import { assign, measure, streetClasses } from "./figures.js";
+import { objectionTo } from "./permitted.js";
+
 const CORNER_PULL = 7; // screen pixels
 const LEAST_PULL = 2; // grid pixels
 
@@ -10,7 +14,7 @@ function unpackAmounts({ weight, load, leastLog, logSteps }) {
   return { weight: amounts(weight), load: amounts(load) };
 }
 
-class Trial {
+export class Trial {
   // `shared` is what all plans of the page share: tables, the router and the index of streets.
   constructor(shared, plan) {
     Object.assign(this, { shared, plan, amounts: unpackAmounts(plan.amounts), terms: shared.whatIf.terms });
