@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from importlib.resources import files
 from types import SimpleNamespace
 
 import geopandas as gpd
@@ -17,6 +18,7 @@ import pytest
 import shapely
 
 from geochps.network.routing.turns import turn_graph
+from geochps.planning.jobs import run_evaluate
 from geochps.planning.outcome.routable import routable
 from geochps.report.map import charts, colours, drawing, thinning, what_if
 from geochps.report.map.maps import plan_map, sweep_map
@@ -77,6 +79,25 @@ def test_the_command_on_the_page_repeats_the_run(request, town, tmp_path, job):
     command = [sys.executable, "-m", *words, "--json"]
     again = json.loads(subprocess.run(command, cwd=folder, check=True, stdout=-1).stdout)
     assert again["settings"] == outcome.summary["settings"]
+
+
+def keys_in(value):
+    """But for those that are text for the reader, or the position of a plan."""
+    if isinstance(value, list):
+        for part in value:
+            yield from keys_in(part)
+    elif isinstance(value, dict):
+        for key, part in value.items():
+            yield from [] if key.isdigit() else [key]
+            yield from [] if key == "facts" else keys_in(part)
+
+
+def test_the_page_holds_the_keys_that_its_scripts_are_checked_against(town):
+    point = pd.DataFrame({"lon": [WEST], "lat": [SOUTH]})
+    text = text_of(plan_map(run_evaluate(town(supply=point, within="400m"), point)))
+    data = json.loads(re.search(r"\.start\(map_\w+, (.*)\);", text)[1])
+    types = (files("geochps.report.map") / "page" / "data.d.ts").read_text(encoding="utf-8")
+    assert set(keys_in(data)) == set(re.findall(r"(\w+)\??: ", types))
 
 
 def test_the_chart_shows_the_share_within_reach(plan):

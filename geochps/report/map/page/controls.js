@@ -1,11 +1,12 @@
 // The controls round the map, and the start of it all.
 
-import { all, element, one, root } from "./dom.js";
+import { all, element, isOn, one, root } from "./dom.js";
 import { PlanView } from "./view.js";
 
 const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const TILES_CREDIT = '<a href="https://www.openstreetmap.org/copyright">Tiles by OpenStreetMap</a>';
 
+/** @param {L.Map} map @param {PlanView} page */
 function addMapControls(map, page) {
   map.setMaxZoom(19);
   map.attributionControl.setPrefix("Leaflet").addAttribution(page.data.credits);
@@ -19,18 +20,19 @@ function addMapControls(map, page) {
   map.zoomControl.getContainer().append(button);
 
   const tiles = L.tileLayer(TILES, { attribution: TILES_CREDIT, maxZoom: 19, opacity: 0.6 });
-  one("input[name=tiles]").addEventListener("change", ({ target }) => {
-    map[target.checked ? "addLayer" : "removeLayer"](tiles);
-    one("#tiles-note").hidden = !target.checked || location.protocol !== "file:";
+  one("input[name=tiles]").addEventListener("change", () => {
+    map[isOn("tiles") ? "addLayer" : "removeLayer"](tiles);
+    one("#tiles-note").hidden = !isOn("tiles") || location.protocol !== "file:";
   });
 }
 
 // The slider runs over the plans of one scenario. Returns the function that goes to a plan.
+/** @param {PlanView} page */
 function addSweepControls(page) {
   const [slider, scenario] = [one("#step"), one("#scenario")];
-  if (!slider) return (position) => page.show(position);
+  if (!slider) return (/** @type {number} */ position) => page.show(position);
   const groups = [...scenario.options].map((option) => JSON.parse(option.value));
-  const choose = (position) => {
+  const choose = (/** @type {number} */ position) => {
     const chosen = (scenario.selectedIndex = groups.findIndex((group) => group.includes(position)));
     Object.assign(slider, { max: groups[chosen].length - 1, value: groups[chosen].indexOf(position) });
     one("#fewer").disabled = slider.value === "0";
@@ -38,7 +40,7 @@ function addSweepControls(page) {
     for (const part of all("[data-scenario]")) part.hidden = part.dataset.scenario !== `${chosen}`;
     return page.show(position);
   };
-  const step = (by) => {
+  const step = (/** @type {number} */ by) => {
     const group = groups[scenario.selectedIndex];
     choose(group[Math.min(group.length - 1, Number(slider.value) + by)]);
   };
@@ -50,9 +52,10 @@ function addSweepControls(page) {
 }
 
 // A browser prints without waiting for a redraw, so the map takes its printed size beforehand.
+/** @param {L.Map} map @param {PlanView} page */
 function addPrinting(map, page) {
-  let before;
-  const resize = (printing) => {
+  let /** @type {{ centre: L.LatLng, zoom: number, bounds: L.LatLngBounds }} */ before;
+  const resize = (/** @type {boolean} */ printing) => {
     page.printing = root.classList.toggle("printing", printing);
     map.invalidateSize({ animate: false });
   };
@@ -67,10 +70,11 @@ function addPrinting(map, page) {
   });
 }
 
+/** @param {L.Map} map @param {PageData} data */
 export function start(map, data) {
   root.lang = "en";
   // folium forbids zooming the page, which a reader on a phone may need.
-  one("meta[name=viewport]").content = "width=device-width, initial-scale=1";
+  one("meta[name=viewport]").setAttribute("content", "width=device-width, initial-scale=1");
   const page = new PlanView(map, data);
   page.fit();
   addMapControls(map, page);
@@ -94,11 +98,8 @@ export function start(map, data) {
   one(".layers").addEventListener("change", () => page.draw());
   one("#left-out-key").addEventListener("click", () => page.fitLeftOut());
   one(".side").addEventListener("click", ({ target }) => {
-    const {
-      site,
-      at,
-      choose: position,
-    } = target.closest("[data-site],[data-at],[data-choose]")?.dataset ?? {};
+    const link = /** @type {Part} */ (target).closest("[data-site],[data-at],[data-choose]");
+    const { site, at, choose: position } = /** @type {Part} */ (link)?.dataset ?? {};
     if (site) page.zoomToSite(Number(site));
     if (at) page.zoomTo(JSON.parse(at));
     if (position) choose(Number(position));

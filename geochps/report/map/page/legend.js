@@ -3,6 +3,7 @@
 import { isOn, one } from "./dom.js";
 
 // Which of the plan's own layers belong on the map now.
+/** @param {PlanView} page @param {View} view */
 export function layersShown({ plan, trial }, view) {
   const isAsPlanned = view === "site" && !trial;
   return {
@@ -13,13 +14,14 @@ export function layersShown({ plan, trial }, view) {
   };
 }
 
+/** @param {PlanView} page @param {Ints} streetClasses */
 export function showKeys(page, streetClasses) {
   const { plan, trial, sites, whatIf, streets, scenery } = page;
   const { gain, reach } = page.data.scales;
   const layers = layersShown(page, page.view);
   const keys = {
     new: sites.some((site) => site.isNew),
-    closed: sites.some((site) => (trial ? !site.isOpen : site.isClosed)),
+    closed: trial ? trial.sites.some((site) => !site.isOpen) : sites.some((site) => site.isClosed),
     full: page.view !== "before" && sites.some((site) => site.capacity !== null),
     move: layers.moves,
     route: layers.routes,

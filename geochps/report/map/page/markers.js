@@ -4,12 +4,14 @@ import { element, one } from "./dom.js";
 
 export const MARKER_SIZE = 28;
 
+/** @param {Site} site */
 export function badge(site) {
   const made = element("span", `badge ${site.isNew ? "new" : "existing"}`, site.label);
   made.style.cssText = `background:${site.colour};color:${site.textColour}`;
   return made;
 }
 
+/** @param {Content[]} heading @param {Facts} facts */
 function card(heading, facts) {
   const rows = Object.entries(facts).flatMap(([name, value]) => [
     element("dt", "", name),
@@ -18,11 +20,14 @@ function card(heading, facts) {
   return element("div", "card", element("h3", "", ...heading), element("dl", "", ...rows));
 }
 
+/** @param {L.LatLngExpression} at @param {HTMLElement} html @param {string} className
+ *  @param {L.MarkerOptions} options */
 function marker(at, html, className, options) {
   const icon = L.divIcon({ html, className: `site ${className}`, iconSize: [MARKER_SIZE, MARKER_SIZE] });
   return L.marker(at, { icon, riseOnHover: true, ...options });
 }
 
+/** @param {HTMLElement} siteBadge @param {string} text */
 export function showFullness(siteBadge, text) {
   if (text) siteBadge.dataset.full = text;
   else delete siteBadge.dataset.full;
@@ -30,6 +35,8 @@ export function showFullness(siteBadge, text) {
 }
 
 // `facts` and `action` are asked for when the pop-up opens.
+/** @param {Site} site @param {() => Facts} facts
+ *  @param {{ action?: () => Node, draggable?: boolean }} [options] */
 export function siteMarker(site, facts, { action, draggable = false } = {}) {
   const [kind, zIndexOffset] = site.isNew ? ["new", 2000] : ["existing", 1000];
   const className = `site-${kind} ${site.isClosed ? "closed" : ""}`;
@@ -47,23 +54,27 @@ export function siteMarker(site, facts, { action, draggable = false } = {}) {
   return made.bindPopup(describe, { offset: [0, -6] });
 }
 
+/** @param {SitePlace} site */
 export function bestSiteMarker({ at, title }) {
   return marker(at, element("span", "star", "\u2605"), "site-best", { title }).bindPopup(() =>
     card(["A site of the best plan found"], title ? { Place: title } : {}),
   );
 }
 
+/** @param {SupplyPoint} point */
 export function supplyMarker({ at, title, facts }) {
   return marker(at, element("span", "supply"), "site-supply", { title, zIndexOffset: 500 }).bindPopup(() =>
     card([element("bdi", "", title)], facts),
   );
 }
 
+/** @param {Site} site */
 function namedSite(site) {
   return [badge(site), element("bdi", "", site.title)];
 }
 
 // The alternative within a few screen pixels of a grid position, if there is one.
+/** @param {XY} point @param {number} scale @param {Plan} plan */
 export function describeAlternative(point, scale, { alternatives, sites }) {
   const { x, y, site, street, names } = alternatives;
   const distances = Array.from(x, (_, i) => Math.hypot(x[i] - point.x, y[i] - point.y) * scale);
@@ -76,6 +87,8 @@ export function describeAlternative(point, scale, { alternatives, sites }) {
 }
 
 // `classIn` gives the street's class in a view.
+/** @param {string} name @param {(view: View) => number} classIn @param {Site[]} sites
+ *  @param {Scales} scales */
 export function describeStreet(name, classIn, sites, scales) {
   const server = sites[classIn("site")];
   const facts = {
@@ -89,6 +102,7 @@ export function describeStreet(name, classIn, sites, scales) {
 }
 
 // Where the markers in view would hide the map, they shrink to dots.
+/** @param {L.Map} map @param {Site[]} sites */
 export function shrinkCrowdedMarkers(map, sites) {
   const view = map.getBounds();
   const room = (map.getSize().x * map.getSize().y) / MARKER_SIZE ** 2 / 14;

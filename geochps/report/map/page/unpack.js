@@ -1,5 +1,6 @@
 // The other half of packing.py.
 
+/** @param {string} text */
 async function unpackIntegers(text) {
   const binary = atob(text);
   const packed = new Uint8Array(binary.length);
@@ -15,22 +16,25 @@ async function unpackIntegers(text) {
   return values;
 }
 
+/** @param {Ints} steps */
 export function runningSum(steps) {
   let sum = 0;
   return steps.map((step) => (sum += step));
 }
 
 // A table with its `blocks` replaced by arrays. Places gain x and y; lines gain ends and boxes.
+/** @type {<T>(packed: Packed<T>, blocks: string[]) => Promise<T>} */
 export async function unpackTable(packed, blocks) {
-  const table = { ...packed };
+  const table = /** @type {any} */ ({ ...packed });
   await Promise.all(
     Object.entries(packed.blocks).map(async ([name, position]) => {
       table[name] = await unpackIntegers(blocks[position]);
     }),
   );
   if (table.dx) {
-    const positions = (steps) => Float64Array.from(runningSum(steps), (sum) => sum / table.subpixels);
-    Object.assign(table, { x: positions(table.dx), y: positions(table.dy) });
+    [table.x, table.y] = [table.dx, table.dy].map((steps) =>
+      Float64Array.from(runningSum(steps), (sum) => sum / table.subpixels),
+    );
   }
   if (table.counts) {
     table.ends = runningSum(table.counts);
@@ -40,6 +44,7 @@ export async function unpackTable(packed, blocks) {
 }
 
 // Left, top, right and bottom of each line.
+/** @param {Lines} lines */
 function boxes({ x, y, counts, ends }) {
   const all = new Float64Array(4 * ends.length);
   ends.forEach((end, line) => {
@@ -56,6 +61,7 @@ function boxes({ x, y, counts, ends }) {
 }
 
 // The same object, with each of its parts that is a table unpacked.
+/** @type {<T>(packed: PackedParts<T>, blocks: string[]) => Promise<T>} */
 export async function unpackTables(packed, blocks) {
   const parts = Object.entries(packed).map(async ([name, part]) => [
     name,

@@ -37,8 +37,14 @@ import { Editor } from "./what_if/editor.js";
 const SITE_ZOOM = 15;
 
 export class PlanView {
+  /** @type {Map<number, Promise<Plan>>} */ plans = new Map();
+  /** @type {Trial | null} */ trial = null;
+
+  /** @param {L.Map} map @param {PageData} data */
   constructor(map, data) {
-    Object.assign(this, { map, data, plans: new Map(), printing: false, trial: null });
+    this.map = map;
+    this.data = data;
+    this.printing = false;
     this.clearCanvas = canvasLayer(map, data.gridZoom);
     this.labels = new Labels(map);
     this.markers = L.layerGroup().addTo(map);
@@ -55,7 +61,7 @@ export class PlanView {
   }
 
   get view() {
-    return one("input[name=view]:checked").value;
+    return /** @type {View} */ (one("input[name=view]:checked").value);
   }
 
   // Screen pixels to a grid pixel.
@@ -63,6 +69,7 @@ export class PlanView {
     return this.map.getZoomScale(this.map.getZoom(), this.data.gridZoom);
   }
 
+  /** @param {number} position */
   async show(position) {
     delete root.dataset.ready;
     this.position = position;
@@ -74,7 +81,10 @@ export class PlanView {
     if (!this.plans.has(position)) this.plans.set(position, unpackTables(plans[position], blocks));
     const [[streets, scenery, whatIf], plan] = await Promise.all([this.shared, this.plans.get(position)]);
     if (this.position !== position) return;
-    Object.assign(this, { streets, scenery, whatIf, plan });
+    this.streets = streets;
+    this.scenery = scenery;
+    this.whatIf = whatIf;
+    this.plan = plan;
     if (!this.isFitted) this.fitFirst();
     if (this.trial) this.editor.enter();
     else this.showPlan();
@@ -85,7 +95,7 @@ export class PlanView {
   // The legend decides how much room the map has.
   fitFirst() {
     root.dataset.view = this.view;
-    showKeys(this, []);
+    showKeys(this, new Int32Array());
     this.map.invalidateSize({ animate: false });
     this.fit();
     this.isFitted = true;
@@ -96,6 +106,7 @@ export class PlanView {
     this.draw();
   }
 
+  /** @param {L.Marker[]} siteMarkers */
   placeMarkers(siteMarkers) {
     const { best, supply } = this.plan;
     this.siteMarkers = siteMarkers;
@@ -111,6 +122,7 @@ export class PlanView {
   }
 
   // The class of each street and each demand point in a view.
+  /** @param {View} view */
   picture(view) {
     const { plan, trial } = this;
     return (
@@ -126,7 +138,8 @@ export class PlanView {
     // A smaller canvas is quicker to paint, which counts for most while sites are being moved.
     const { context, frame } = this.clearCanvas(density, trial ? 0.02 : 0.15);
     const siteColours = sites.map((site) => site.colour);
-    const colours = view === "site" ? siteColours : (this.data.scales[view] ?? this.data.scales.cost).colours;
+    const scale = this.data.scales[view === "gain" || view === "reach" ? view : "cost"];
+    const colours = view === "site" ? siteColours : scale.colours;
     const picture = this.picture(view);
     const layers = layersShown(this, view);
     const isNewFrame = `${Object.values(frame)}` !== this.frameDrawn;
@@ -164,7 +177,8 @@ export class PlanView {
     if (layers.alternatives) paintAlternatives(context, frame, plan.alternatives, siteColours);
     if (trial) paintCandidates(context, frame, this.whatIf.candidates);
     for (const ends of layers.moves ? plan.moves : []) {
-      paintMove(context, frame, ...ends.map((i) => map.project(sites[i].at, this.data.gridZoom)));
+      const [from, to] = ends.map((i) => map.project(sites[i].at, this.data.gridZoom));
+      paintMove(context, frame, from, to);
     }
     paintLeftOut(context, frame, plan.leftOut);
     shrinkCrowdedMarkers(map, sites);
@@ -172,11 +186,12 @@ export class PlanView {
       isOn("names") && { places: scenery.places, streets },
       this.cells,
       frame,
-      this.markers.getLayers(),
+      /** @type {L.Marker[]} */ (this.markers.getLayers()),
     );
     showKeys(this, picture.streets);
   }
 
+  /** @param {L.LatLng} latlng */
   describe(latlng) {
     const { map, data, streets } = this;
     const point = map.project(latlng, data.gridZoom);
@@ -184,13 +199,14 @@ export class PlanView {
     let content =
       layersShown(this, this.view).alternatives && describeAlternative(point, this.scale, this.plan);
     if (!content && street >= 0) {
-      const classIn = (view) => this.picture(view).streets[street];
+      const classIn = (/** @type {View} */ view) => this.picture(view).streets[street];
       content = describeStreet(streets.names[streets.name[street]], classIn, this.sites, data.scales);
       if (this.trial) content.append(actionButton("Add a site here", () => this.editor.add(latlng)));
     }
     if (content) map.openPopup(content, latlng);
   }
 
+  /** @param {L.LatLngExpression} at */
   zoomTo(at) {
     const { map } = this;
     map.setView(at, Math.max(SITE_ZOOM, map.getZoom()), { animate: false });
@@ -200,11 +216,13 @@ export class PlanView {
     map.getContainer().scrollIntoView({ block: "nearest" });
   }
 
+  /** @param {number} index */
   zoomToSite(index) {
     this.zoomTo(this.sites[index].at);
     this.siteMarkers[index].openPopup();
   }
 
+  /** @param {L.LatLngBoundsExpression} bounds */
   fit(bounds = this.data.bounds) {
     this.map.fitBounds(bounds, { padding: [20, 20], maxZoom: 17, animate: false });
   }

@@ -10,6 +10,7 @@ const SMOOTHING_ROUNDS = 6;
 
 // The site of each cell of the wash, or -1. Where sites meet, a cell goes with most of those round
 // it, or each carriageway that only a far site can enter would be ringed by a border.
+/** @param {Cells} cells @param {Ints} siteOfStreet */
 function cellSites({ street, distance, columns, rows, reach }, siteOfStreet) {
   const raw = street.map((line, cell) =>
     distance[cell] < reach + BORDER_OVERHANG ? siteOfStreet[line] : -1,
@@ -40,17 +41,20 @@ function cellSites({ street, distance, columns, rows, reach }, siteOfStreet) {
 }
 
 // The corners of cells that lie on a border, each with the corners that it is joined to.
+/** @param {Ints} sites @param {number} columns @param {number} rows */
 function borderCorners(sites, columns, rows) {
-  const corners = new Map();
-  const corner = (cell) => {
+  const corners = /** @type {Map<number, Corner>} */ (new Map());
+  const corner = (/** @type {number} */ cell) => {
     if (!corners.has(cell))
       corners.set(cell, { x: cell % columns, y: Math.floor(cell / columns), joined: [] });
     return corners.get(cell);
   };
+  /** @param {Corner} first @param {Corner} second */
   const join = (first, second) => {
     first.joined.push(second);
     second.joined.push(first);
   };
+  /** @param {number} site @param {number} other */
   const differ = (site, other) => site !== other && site >= 0 && other >= 0;
   for (let row = 1; row < rows - 1; row++) {
     for (let cell = row * columns + 1; cell < (row + 1) * columns - 1; cell++) {
@@ -61,8 +65,9 @@ function borderCorners(sites, columns, rows) {
   return [...corners.values()];
 }
 
+/** @param {Corner[]} corners */
 function withoutCrumbs(corners) {
-  const [seen, kept] = [new Set(), []];
+  const [seen, kept] = [new Set(), /** @type {Corner[][]} */ ([])];
   for (const first of corners) {
     if (seen.has(first)) continue;
     const border = new Set([first]);
@@ -73,6 +78,7 @@ function withoutCrumbs(corners) {
   return kept.flat();
 }
 
+/** @param {Pen} context @param {Cells} cells @param {Ints} siteOfStreet */
 export function paintBorders(context, cells, siteOfStreet) {
   const corners = withoutCrumbs(borderCorners(cellSites(cells, siteOfStreet), cells.columns, cells.rows));
   for (let round = 0; round < SMOOTHING_ROUNDS; round++) {

@@ -2,10 +2,12 @@
 // height in screen pixels, and the scale between them.
 
 // A canvas under the map's other layers, a little larger than the view so that panning shows no edge.
+/** @param {L.Map} map @param {number} gridZoom */
 export function canvasLayer(map, gridZoom) {
-  map.createPane("plan").style.zIndex = 350;
+  map.createPane("plan").style.zIndex = "350";
   const canvas = document.createElement("canvas");
-  const overlay = L.svgOverlay(canvas, map.getBounds(), { pane: "plan" }).addTo(map);
+  const overlay = L.svgOverlay(/** @type {any} */ (canvas), map.getBounds(), { pane: "plan" }).addTo(map);
+  /** @param {number} density @param {number} overhang */
   return function clear(density, overhang) {
     const view = map.getPixelBounds();
     const margin = map.getSize().multiplyBy(overhang).round();

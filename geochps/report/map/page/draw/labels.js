@@ -12,11 +12,14 @@ const MOST_LABELS = 160;
 
 // Which parts of the screen are spoken for.
 class Occupancy {
+  /** @param {XY} size */
   constructor(size) {
-    Object.assign(this, { size, taken: new Set() });
+    this.size = size;
+    this.taken = new Set();
   }
 
   // The cells under a strip with this middle, or null if it leaves the screen.
+  /** @param {L.Point} middle @param {number} angle @param {number} length @param {number} height */
   cells({ x, y }, angle, length, height) {
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
     const cells = [];
@@ -30,10 +33,12 @@ class Occupancy {
     return cells;
   }
 
+  /** @param {L.Point} middle @param {number} size */
   reserve(middle, size) {
     for (const cell of this.cells(middle, 0, size, size) ?? []) this.taken.add(cell);
   }
 
+  /** @param {L.Point} middle @param {number} angle @param {number} length @param {number} height */
   claim(middle, angle, length, height) {
     const cells = this.cells(middle, angle, length, height);
     if (!cells || cells.some((cell) => this.taken.has(cell))) return false;
@@ -43,22 +48,25 @@ class Occupancy {
 }
 
 export class Labels {
+  /** @param {L.Map} map */
   constructor(map) {
-    Object.assign(this, { map, pane: map.createPane("labels"), widths: new Map() });
+    this.map = map;
+    this.pane = map.createPane("labels");
+    this.widths = new Map();
     this.pane.classList.add("leaflet-zoom-hide");
     this.ruler = document.createElement("canvas").getContext("2d");
     this.ruler.font = `100px ${getComputedStyle(this.pane).fontFamily}`;
   }
 
   // Names keep clear of the markers, and of each other. Without `named`, there are none.
+  /** @param {{ places: Towns, streets: Streets }} named @param {Cells} cells @param {Frame} frame
+   *  @param {L.Marker[]} markers */
   draw(named, cells, frame, markers) {
     const { map } = this;
-    Object.assign(this, {
-      room: new Occupancy(map.getSize()),
-      origin: map.getPixelBounds().min,
-      scale: frame.scale,
-      made: [],
-    });
+    this.room = new Occupancy(map.getSize());
+    this.origin = map.getPixelBounds().min;
+    this.scale = frame.scale;
+    this.made = /** @type {HTMLElement[]} */ ([]);
     if (named) {
       for (const each of markers)
         this.room.reserve(map.latLngToContainerPoint(each.getLatLng()), MARKER_SIZE);
@@ -69,6 +77,7 @@ export class Labels {
   }
 
   // Places come with the largest first.
+  /** @param {Towns} places */
   namePlaces({ x, y, rank, names }) {
     for (let i = 0; i < x.length && this.made.length < MOST_LABELS / 4; i++) {
       if (this.map.getZoom() < PLACE_NAME_ZOOMS[rank[i]]) continue;
@@ -82,6 +91,7 @@ export class Labels {
     }
   }
 
+  /** @param {Streets} streets @param {Cells} cells @param {Frame} frame */
   nameStreets(streets, cells, frame) {
     const { x, y, counts, ends, name, names, roadClass } = streets;
     const zoom = this.map.getZoom();
@@ -95,7 +105,7 @@ export class Labels {
       }
     }
     steps.sort((a, b) => roadClass[a.line] - roadClass[b.line] || b.length - a.length);
-    const labelled = new Map();
+    const labelled = /** @type {Map<string, L.Point[]>} */ (new Map());
     for (const step of steps) {
       if (this.made.length >= MOST_LABELS) break;
       const [text, middle] = [names[name[step.line]], this.onScreen(step.x, step.y)];
@@ -104,7 +114,7 @@ export class Labels {
       // A name may be longer than its step, as long as the street goes on under both of its ends.
       const width = this.width(text, 11);
       const share = (0.35 * width) / frame.scale / step.length;
-      const isUnder = (by) =>
+      const isUnder = (/** @type {number} */ by) =>
         name[cells.streetAt({ x: step.x + by * step.dx, y: step.y + by * step.dy })] === name[step.line];
       const angle = Math.atan(step.dy / step.dx);
       if (!isUnder(share) || !isUnder(-share) || !this.room.claim(middle, angle, width + 12, 16)) continue;
@@ -113,15 +123,18 @@ export class Labels {
     }
   }
 
+  /** @param {number} x @param {number} y */
   onScreen(x, y) {
     return L.point(x * this.scale - this.origin.x, y * this.scale - this.origin.y);
   }
 
+  /** @param {string} text @param {number} size */
   width(text, size) {
     if (!this.widths.has(text)) this.widths.set(text, this.ruler.measureText(text).width / 100);
     return size * this.widths.get(text);
   }
 
+  /** @param {string} text @param {string} className @param {L.Point} middle @param {number} angle */
   add(text, className, middle, angle) {
     const { x, y } = this.map.containerPointToLayerPoint(middle);
     const label = element("bdi", className, text);

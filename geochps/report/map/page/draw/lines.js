@@ -6,6 +6,7 @@ export const INK = "#1a222c";
 const WIDEST_ROUTE = 10;
 const LINES_PER_PATH = 150; // one huge path is far slower to stroke than many small ones
 
+/** @param {Lines} lines @param {number} line @param {Frame} frame */
 export function inFrame({ boxes }, line, frame) {
   const at = 4 * line;
   return (
@@ -16,6 +17,7 @@ export function inFrame({ boxes }, line, frame) {
   );
 }
 
+/** @param {Pen} context @param {Frame} frame @param {Lines} lines @param {number} line */
 export function trace(context, frame, { x, y, counts, ends }, line) {
   const last = ends[line] - 1;
   let previous = ends[line] - counts[line];
@@ -29,6 +31,8 @@ export function trace(context, frame, { x, y, counts, ends }, line) {
 }
 
 // Strokes lines in batches of one width and colour, the thinnest first.
+/** @param {Pen} context @param {Frame} frame @param {Lines} lines
+ *  @param {(line: number) => number} widthOf @param {Ints} classes @param {string[]} colours */
 function paintLines(context, frame, lines, widthOf, classes, colours) {
   const batches = new Map();
   for (let line = 0; line < lines.ends.length; line++) {
@@ -54,17 +58,24 @@ function paintLines(context, frame, lines, widthOf, classes, colours) {
 }
 
 // Lines grow as the map zooms in, though far less than the ground does.
+/** @param {Frame} frame */
 export function lineGrowth(frame) {
   return Math.min(2.6, Math.max(0.45, (frame.scale * 32) ** 0.4));
 }
 
+/** @param {Pen} context @param {Frame} frame @param {Streets} streets @param {Ints} classes
+ *  @param {string[]} colours */
 export function paintStreets(context, frame, streets, classes, colours) {
   const growth = lineGrowth(frame);
+  /** @param {number} line */
   const widthOf = (line) => (streets.ferry[line] ? 0 : growth * STREET_WIDTHS[streets.roadClass[line]]);
   paintLines(context, frame, streets, widthOf, classes, colours);
 }
 
 // All chosen lines in one colour. `dashes` may be empty.
+/** @param {Pen} context @param {Frame} frame @param {Lines} lines
+ *  @param {(line: number) => unknown} isChosen
+ *  @param {{ width: number, colour: string, dashes?: number[] }} style */
 export function paintPlainLines(context, frame, lines, isChosen, { width, colour, dashes = [] }) {
   context.save();
   Object.assign(context, { lineWidth: width, strokeStyle: colour, lineCap: "butt", lineJoin: "round" });
@@ -77,20 +88,23 @@ export function paintPlainLines(context, frame, lines, isChosen, { width, colour
   context.restore();
 }
 
+/** @param {Pen} context @param {Frame} frame @param {Streets} streets */
 export function paintFerries(context, frame, streets) {
   const style = { width: 1.5, colour: "#3f7fae", dashes: [5, 4] };
   paintPlainLines(context, frame, streets, (line) => streets.ferry[line], style);
 }
 
+/** @param {Pen} context @param {Frame} frame @param {Lines} routes */
 export function paintSupplyRoutes(context, frame, routes) {
   paintPlainLines(context, frame, routes, () => true, { width: 4, colour: "#fff" });
   paintPlainLines(context, frame, routes, () => true, { width: 2.2, colour: INK, dashes: [7, 4] });
 }
 
 // Returns the width of the busiest route.
+/** @param {Pen} context @param {Frame} frame @param {Routes} routes @param {string[]} colours */
 export function paintRoutes(context, frame, routes, colours) {
   const widest = WIDEST_ROUTE * Math.min(1.5, lineGrowth(frame));
-  const widthOf = (line) => (widest * routes.level[line]) / routes.levels;
+  const widthOf = (/** @type {number} */ line) => (widest * routes.level[line]) / routes.levels;
   paintLines(context, frame, routes, widthOf, routes.site, colours);
   return widest;
 }

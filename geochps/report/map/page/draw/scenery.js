@@ -7,6 +7,8 @@ export const PERMITTED = { fill: "#7a55b340", edge: "#7a55b3" };
 export const EXCLUDED = { fill: "#b3261e26", edge: "#b3261e" };
 
 // Outer rings and holes wind opposite ways, so areas may overlap.
+/** @param {Pen} context @param {Frame} frame @param {Lines} rings
+ *  @param {{ fill: string, edge?: string }} style */
 export function paintAreas(context, frame, rings, { fill, edge }) {
   context.beginPath();
   for (let ring = 0; ring < rings.ends.length; ring++) {
@@ -16,6 +18,7 @@ export function paintAreas(context, frame, rings, { fill, edge }) {
   if (edge) Object.assign(context, { strokeStyle: edge, lineWidth: 0.7 }).stroke();
 }
 
+/** @param {Pen} context @param {Frame} frame @param {Scenery} scenery */
 export function paintWater(context, frame, { water, rivers, coast }) {
   paintPlainLines(context, frame, rivers, () => true, { width: 2 * lineGrowth(frame), colour: "#b5d2e6" });
   paintAreas(context, frame, water, WATER);

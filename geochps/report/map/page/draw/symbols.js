@@ -6,8 +6,9 @@ const DEMAND_CELL = 22; // screen pixels
 
 // Points that would overlap merge into one disc at their centre of weight.
 // A disc takes the class of its heaviest point.
+/** @param {Points} points @param {number} scale */
 export function mergeDemand({ x, y, root, unit }, scale) {
-  const discs = new Map();
+  const discs = /** @type {Map<number, Disc>} */ (new Map());
   for (let i = 0; i < x.length; i++) {
     const row = Math.floor((y[i] * scale) / DEMAND_CELL);
     const key = row * 2 ** 24 + Math.floor((x[i] * scale) / DEMAND_CELL + (row % 2) / 2);
@@ -22,6 +23,7 @@ export function mergeDemand({ x, y, root, unit }, scale) {
   return [...discs.values()].sort((a, b) => b.weight - a.weight);
 }
 
+/** @param {Frame} frame @param {number} x @param {number} y */
 function onScreen(frame, x, y) {
   const point = [(x - frame.left) * frame.scale, (y - frame.top) * frame.scale];
   const inside = point[0] > 0 && point[1] > 0 && point[0] < frame.width && point[1] < frame.height;
@@ -30,9 +32,11 @@ function onScreen(frame, x, y) {
 
 // Discs whose heaviest point is `ringed` get a dark edge.
 // Returns a round weight and the radius of its disc, for the legend.
+/** @param {Pen} context @param {Frame} frame @param {Disc[]} discs @param {Ints} classes
+ *  @param {string[]} colours @param {Ints} ringed */
 export function paintDemand(context, frame, discs, classes, colours, ringed) {
   const largest = Math.min(14, Math.max(7.5, 110 / Math.sqrt(discs.length)));
-  const radiusOf = (weight) => largest * Math.sqrt(weight / discs[0].weight);
+  const radiusOf = (/** @type {number} */ weight) => largest * Math.sqrt(weight / discs[0].weight);
   context.globalAlpha = 0.8;
   for (const disc of discs) {
     const point = onScreen(frame, disc.x, disc.y);
@@ -42,7 +46,7 @@ export function paintDemand(context, frame, discs, classes, colours, ringed) {
     context.strokeStyle = isRinged ? INK : "#fff";
     context.fillStyle = colours[classes[disc.heaviest]] ?? NO_CLASS;
     context.beginPath();
-    context.arc(...point, Math.max(1, radiusOf(disc.weight)), 0, 2 * Math.PI);
+    context.arc(point[0], point[1], Math.max(1, radiusOf(disc.weight)), 0, 2 * Math.PI);
     context.fill();
     if (radiusOf(disc.weight) > 1.5) context.stroke();
   }
@@ -51,6 +55,7 @@ export function paintDemand(context, frame, discs, classes, colours, ringed) {
   return { weight, radius: radiusOf(weight) };
 }
 
+/** @param {Pen} context @param {Frame} frame @param {Points} leftOut */
 export function paintLeftOut(context, frame, leftOut) {
   context.lineCap = "round";
   for (const disc of mergeDemand(leftOut, frame.scale)) {
@@ -70,6 +75,7 @@ export function paintLeftOut(context, frame, leftOut) {
   }
 }
 
+/** @param {Pen} context @param {Frame} frame @param {Alternatives} alternatives @param {string[]} colours */
 export function paintAlternatives(context, frame, { x, y, site }, colours) {
   const radius = Math.min(6, 3.6 * lineGrowth(frame));
   Object.assign(context, { fillStyle: "#fff", lineWidth: radius / 3, lineJoin: "miter" });
@@ -92,6 +98,7 @@ export function paintAlternatives(context, frame, { x, y, site }, colours) {
   }
 }
 
+/** @param {Pen} context @param {Frame} frame @param {Places} candidates */
 export function paintCandidates(context, frame, { x, y }) {
   const half = Math.min(3.5, 2.4 * lineGrowth(frame));
   Object.assign(context, { fillStyle: "#fff", strokeStyle: INK, lineWidth: 1 });
@@ -104,13 +111,15 @@ export function paintCandidates(context, frame, { x, y }) {
 }
 
 // An arrow that bows to one side, so that it is not taken for a route, and stops short of both markers.
+/** @param {Pen} context @param {Frame} frame @param {XY} from @param {XY} to */
 export function paintMove(context, frame, from, to) {
   const [[x0, y0], [x1, y1]] = [from, to].map(({ x, y }) => [
     (x - frame.left) * frame.scale,
     (y - frame.top) * frame.scale,
   ]);
   if (Math.hypot(x1 - x0, y1 - y0) < 45) return;
-  const bend = [(x0 + x1) / 2 + (y1 - y0) / 5, (y0 + y1) / 2 - (x1 - x0) / 5];
+  const /** @type {Pair} */ bend = [(x0 + x1) / 2 + (y1 - y0) / 5, (y0 + y1) / 2 - (x1 - x0) / 5];
+  /** @type {(x: number, y: number, by: number, turn?: number) => Pair} */
   const towardsBend = (x, y, by, turn = 0) => {
     const angle = Math.atan2(bend[1] - y, bend[0] - x) + turn;
     return [x + by * Math.cos(angle), y + by * Math.sin(angle)];

@@ -8,6 +8,7 @@ const WASH_OPACITY = 0.17;
 
 // For each cell of the frame, the nearest street with addresses and how many cells away it is.
 // Motorways, bridges and tunnels say nothing of the ground beside them, and only mark their own cells.
+/** @param {Streets} streets @param {Frame} frame */
 export function nearestStreets(streets, frame) {
   const columns = Math.ceil(frame.width / WASH_CELL);
   const rows = Math.ceil(frame.height / WASH_CELL);
@@ -33,6 +34,7 @@ export function nearestStreets(streets, frame) {
       }
     }
   }
+  /** @param {number} cell @param {number} other @param {number} length */
   const take = (cell, other, length) => {
     if (distance[other] + length < distance[cell]) {
       distance[cell] = distance[other] + length;
@@ -53,7 +55,7 @@ export function nearestStreets(streets, frame) {
   }
   const reach = Math.max(1.5, (WASH_REACH * frame.scale) / WASH_CELL);
   // The street near a grid position, or -1.
-  const streetAt = (point) => {
+  const streetAt = (/** @type {XY} */ point) => {
     const column = Math.floor((point.x - frame.left) * scale);
     const cell = Math.floor((point.y - frame.top) * scale) * columns + column;
     const over = [0, 1, -1, columns, -columns].map((by) => passing[cell + by]).find((line) => line >= 0);
@@ -64,12 +66,14 @@ export function nearestStreets(streets, frame) {
 }
 
 // Red, green and blue. A deep colour is brightened, or it would wash out to grey.
+/** @param {string} hex */
 function washColour(hex) {
   const channels = [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16));
   const [low, high] = [Math.min(...channels), Math.max(...channels)];
   return low < high / 2 && high < 190 ? channels.map((value) => (value * 190) / high) : channels;
 }
 
+/** @param {Pen} context @param {Cells} cells @param {Ints} classes @param {string[]} colours */
 export function paintWash(context, { street, distance, columns, rows, reach }, classes, colours) {
   const channels = colours.map(washColour);
   const image = new ImageData(columns, rows);

@@ -1,5 +1,6 @@
 // The new sites as a table for `--proposed`. As in files/csv_file.py, no text runs as a formula.
 
+/** @param {string | number | null} value */
 function csvCell(value) {
   if (typeof value !== "string") return value ?? "";
   const safe = value.replace(/(^|[;\t\r\n])(?=[ "]*[=+\-@])|^(?=[\t\r])/g, "$&'");
@@ -7,8 +8,9 @@ function csvCell(value) {
 }
 
 // `columns` names the columns from which the run read capacities and prices, if it did.
+/** @param {TrialSite[]} sites @param {WhatIf["columns"]} columns */
 export function sitesCsv(sites, columns) {
-  const own = Object.entries(columns).filter(([, name]) => name);
+  const own = /** @type {(keyof SiteTerms)[]} */ (Object.keys(columns)).filter((key) => columns[key]);
   const rows = sites.map((site) => {
     const { lat, lng } = L.latLng(site.at).wrap();
     return [
@@ -16,15 +18,16 @@ export function sitesCsv(sites, columns) {
       site.title,
       Number(lng.toFixed(7)),
       Number(lat.toFixed(7)),
-      ...own.map(([key]) => site[key]),
+      ...own.map((key) => site[key]),
     ];
   });
-  const header = ["id", "name", "lon", "lat", ...own.map(([, name]) => name)];
+  const header = ["id", "name", "lon", "lat", ...own.map((key) => columns[key])];
   const text = [header, ...rows].map((row) => `${row.map(csvCell).join(",")}\r\n`).join("");
   // Without a byte order mark, Excel reads accents in the local code page.
   return /[^\0-\x7f]/.test(text) ? `\ufeff${text}` : text;
 }
 
+/** @param {string} name @param {string} text */
 export function download(name, text) {
   const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
   Object.assign(document.createElement("a"), { href, download: name }).click();

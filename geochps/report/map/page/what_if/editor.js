@@ -9,24 +9,27 @@ import { Sentences, shareText } from "./sentences.js";
 import { StreetIndex } from "./snap.js";
 import { Trial } from "./trial.js";
 
+/** @type {Record<string, number[]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const KEY_STEP = 20; // screen pixels; four times as many with Shift
 
 export class Editor {
+  /** @type {Shared} */ shared;
+
+  /** @param {PlanView} page */
   constructor(page) {
-    Object.assign(this, {
-      page,
-      map: page.map,
-      words: new Sentences(page.data.whatIf.units),
-      trials: new WeakMap(),
-    });
+    this.page = page;
+    this.map = page.map;
+    this.words = new Sentences(page.data.whatIf.units);
+    this.trials = /** @type {WeakMap<Plan, Trial>} */ (new WeakMap());
+    /** @param {string} action @param {() => void} run */
     const on = (action, run) => one(`[data-action="${action}"]`).addEventListener("click", run);
     on("what-if", () => (page.trial ? this.leave() : this.enter()));
     on("add-site", () => this.add(this.map.getCenter()));
     on("reset", () => this.reset());
     on("save-sites", () => this.save());
     one("#what-if-sites").addEventListener("change", ({ target }) =>
-      this.toggle(page.trial.sites[target.value]),
+      this.toggle(page.trial.sites[Number(/** @type {Part} */ (target).value)]),
     );
   }
 
@@ -54,6 +57,7 @@ export class Editor {
     this.page.showPlan();
   }
 
+  /** @param {boolean} isOpen */
   setOpen(isOpen) {
     root.classList.toggle("trying", isOpen);
     one('[data-action="what-if"]').ariaPressed = `${isOpen}`;
@@ -64,6 +68,7 @@ export class Editor {
     this.page.placeMarkers(this.page.trial.sites.map((site) => this.marker(site)));
   }
 
+  /** @param {TrialSite} site */
   marker(site) {
     const { trial } = this.page;
     const facts = () => ({
@@ -84,16 +89,19 @@ export class Editor {
     return made;
   }
 
+  /** @param {L.LatLngExpression} at */
   placeNear(at) {
     return this.page.trial.placeNear(this.shared.project(at), this.page.scale);
   }
 
+  /** @param {TrialSite} site @param {Place} place */
   move(site, place) {
     this.page.trial.move(site, place);
     this.refresh();
   }
 
   // To the first street that lies that way, if there is one within a few screens.
+  /** @param {TrialSite} site @param {number[]} way @param {number} pixels */
   step(site, [east, south], pixels) {
     const { map, page } = this;
     const from = this.shared.project(site.at);
@@ -106,6 +114,7 @@ export class Editor {
     }
   }
 
+  /** @param {L.LatLngExpression} at */
   add(at) {
     const site = this.page.trial.add(this.placeNear(at));
     this.placeMarkers();
@@ -115,6 +124,7 @@ export class Editor {
     this.page.siteMarkers.at(-1).getElement().focus({ preventScroll: true });
   }
 
+  /** @param {TrialSite} site */
   toggle(site) {
     this.page.trial.toggle(site);
     this.refresh();
@@ -138,7 +148,7 @@ export class Editor {
       const icon = siteMarkers[i].setLatLng(site.at).getElement();
       icon.title = site.objection ? `${site.title}: ${site.objection}` : site.title;
       const fullness = trial.fullness(site);
-      showFullness(icon.firstChild, fullness !== null && shareText(fullness));
+      showFullness(icon.querySelector("span"), fullness !== null && shareText(fullness));
       icon.classList.toggle("closed", !site.isOpen);
       icon.classList.toggle("amiss", site.isOpen && Boolean(site.objection || trial.isOverfull(site)));
     });

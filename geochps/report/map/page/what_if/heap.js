@@ -1,10 +1,14 @@
 // A binary heap of nodes by cost. A node whose cost falls is pushed again.
 
 export class Heap {
+  /** @param {number} room */
   constructor(room) {
-    Object.assign(this, { costs: new Float64Array(room), nodes: new Int32Array(room), size: 0 });
+    this.costs = new Float64Array(room);
+    this.nodes = new Int32Array(room);
+    this.size = 0;
   }
 
+  /** @param {number} cost @param {number} node */
   push(cost, node) {
     const { costs, nodes } = this;
     let at = this.size++;

@@ -3,6 +3,7 @@
 const EQUATOR_METRES = 40_075_017;
 
 // Whether a grid position is inside these rings, or within `margin` of one.
+/** @param {Lines} rings @param {Place} point @param {number} margin */
 function isOnAreas({ x, y, counts, ends }, point, margin) {
   let winding = 0;
   for (let ring = 0; ring < ends.length; ring++) {
@@ -17,6 +18,7 @@ function isOnAreas({ x, y, counts, ends }, point, margin) {
 }
 
 // What is wrong with a place, to follow "Site 1 is", or null.
+/** @param {Place} place @param {number} latitude @param {Shared} shared */
 export function objectionTo(place, latitude, { whatIf, scenery, router, gridZoom }) {
   const { isCandidate } = whatIf.network;
   if (isCandidate[place.node]) return null;

@@ -4,6 +4,7 @@ import { element, one } from "../dom.js";
 import { badge } from "../markers.js";
 import { MISSING, ROUNDING, amountText, shareText } from "./sentences.js";
 
+/** @param {Trial} trial @param {Sentences} words */
 export function reportTrial(trial, words) {
   const { figures, references, terms } = trial;
   const { rows, aims } = trial.shared.whatIf;
@@ -28,7 +29,7 @@ export function reportTrial(trial, words) {
 
   for (const row of rows) {
     const cell = one(`[data-figure="what-if-${row.key}"]`);
-    cell.dataset.value = figures[row.key];
+    cell.dataset.value = `${figures[row.key]}`;
     cell.textContent = words.figure(row, figures[row.key]);
     cell.parentNode.querySelectorAll(".reference").forEach((other, i) => {
       other.textContent = words.figure(row, references[i].figures[row.key]);
@@ -44,6 +45,7 @@ export function reportTrial(trial, words) {
   one('[data-action="save-sites"]').disabled = !trial.sites.some((site) => site.isNew && site.isOpen);
 }
 
+/** @param {Trial} trial @param {Sentences} words */
 function cautions(trial, words) {
   const { sites, planned, figures, terms } = trial;
   const found = [];
@@ -72,9 +74,10 @@ function cautions(trial, words) {
   return found;
 }
 
+/** @param {Trial} trial @param {TrialSite} site @param {Sentences} words */
 export function trialFacts(trial, site, words) {
   const { demand, travel } = trial.figures.bySite[trial.sites.indexOf(site)];
-  const facts = {
+  const /** @type {Record<string, string>} */ facts = {
     Demand: site.isOpen ? amountText(demand) : MISSING,
     "Mean trip": words.trip(travel / demand),
   };
@@ -84,9 +87,10 @@ export function trialFacts(trial, site, words) {
 }
 
 // Rows are kept and refilled, so that a tick box keeps the keyboard's focus.
+/** @param {Trial} trial @param {Sentences} words */
 function reportSites(trial, words) {
   const body = one("#what-if-sites tbody");
-  const order = [...trial.sites.keys()].sort((a, b) => trial.sites[b].isNew - trial.sites[a].isNew);
+  const order = [...trial.sites.keys()].sort((a, b) => +trial.sites[b].isNew - +trial.sites[a].isNew);
   while (body.rows.length > order.length) body.deleteRow(-1);
   order.forEach((position, i) => {
     const site = trial.sites[position];
@@ -103,7 +107,7 @@ function reportSites(trial, words) {
       ariaLabel: `Site ${site.label} is open`,
     });
     const name = element("th", "", element("button", "", badge(site), element("bdi", "", site.title)));
-    name.dataset.site = position;
+    name.dataset.site = `${position}`;
     while (row.cells.length > 1) row.deleteCell(-1);
     row.append(name, ...Object.values(trialFacts(trial, site, words)).map((text) => element("td", "", text)));
     row.className = site.isOpen ? (trial.isOverfull(site) ? "overfull" : "") : "closed";

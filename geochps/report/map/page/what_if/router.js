@@ -6,19 +6,18 @@ import { Heap } from "./heap.js";
 
 // One direction of travel, searched outwards from the site. A side is 2 x segment, plus 1 for its head.
 class Leg {
+  /** @param {LegTable} table @param {Ints} endNodes @param {Float64Array} whole */
   constructor(table, endNodes, whole) {
-    const moved = (shifts) => shifts.map((shift, side) => endNodes[side] + shift);
+    const moved = (/** @type {Ints} */ shifts) => shifts.map((shift, side) => endNodes[side] + shift);
     const [entry, exit] = [moved(table.entry), moved(table.exit)];
     const costOf = table.reversed ? whole.map((_, side) => whole[side ^ 1]) : whole;
-    Object.assign(this, {
-      entry,
-      exit,
-      costOf,
-      endNodes,
-      arrival: table.arrival.map((shift, node) => node + shift),
-    });
+    this.entry = entry;
+    this.exit = exit;
+    this.costOf = costOf;
+    this.endNodes = endNodes;
+    this.arrival = table.arrival.map((shift, node) => node + shift);
 
-    const eachArc = (visit) => {
+    const eachArc = (/** @type {(tail: number, head: number, cost: number) => unknown} */ visit) => {
       table.crossable.forEach((can, side) => can && visit(entry[side], exit[side ^ 1], costOf[side]));
       table.side.forEach((side, arc) => visit(table.tail[arc], table.head[arc], side < 0 ? 0 : costOf[side]));
     };
@@ -35,10 +34,12 @@ class Leg {
   }
 
   // The cost of reaching each node from the nearest of these places (Dijkstra).
+  /** @param {Place[]} places */
   search(places) {
     const { first, head, cost, exit, costOf } = this;
     const reached = new Float64Array(first.length - 1).fill(Infinity);
     const heap = new Heap(head.length + 2 * places.length);
+    /** @param {number} node @param {number} total */
     const offer = (node, total) => {
       if (total < reached[node]) heap.push((reached[node] = total), node);
     };
@@ -60,6 +61,7 @@ class Leg {
     return reached;
   }
 
+  /** @param {Float64Array} reached @param {number} segment @param {number} fraction */
   costAt(reached, segment, fraction) {
     const { entry, costOf } = this;
     const side = 2 * segment;
@@ -70,13 +72,14 @@ class Leg {
     );
   }
 
+  /** @param {Place} place @param {Router["targets"]} targets @param {Float32Array} trips */
   addTrips(place, { segment, fraction }, trips) {
     const reached = this.search([place]);
     for (let i = 0; i < trips.length; i++) {
       let trip = this.costAt(reached, segment[i], fraction[i]);
       if (place.node === undefined && segment[i] === place.segment && fraction[i] % 1) {
         const ahead = fraction[i] - place.fraction;
-        trip = ahead ? Math.min(trip, Math.abs(ahead) * this.costOf[2 * segment[i] + (ahead < 0)]) : 0;
+        trip = ahead ? Math.min(trip, Math.abs(ahead) * this.costOf[2 * segment[i] + Number(ahead < 0)]) : 0;
       }
       trips[i] += trip;
     }
@@ -84,6 +87,7 @@ class Leg {
 }
 
 export class Router {
+  /** @param {RoutingTables} tables */
   constructor({ network, demand, out, back, legs, supplyNodes }) {
     const endNodes = (this.endNodes = runningSum(network.endNodes));
     const whole = Float64Array.from(network.isAllowed, (isAllowed, side) => {
@@ -104,14 +108,16 @@ export class Router {
     segment.set(runningSum(demand.segment));
     fraction.set(Float64Array.from(demand.fraction, (steps) => steps / demand.fractionSteps));
     this.targets = { segment, fraction };
-    this.known = new WeakMap();
+    this.known = /** @type {WeakMap<Place, Float32Array>} */ (new WeakMap());
   }
 
   // A place at the end of a segment is at that node.
+  /** @param {Place} place */
   withNode(place) {
     return place.fraction % 1 ? place : { ...place, node: this.endNodes[2 * place.segment + place.fraction] };
   }
 
+  /** @param {Place} place */
   trips(place) {
     if (!this.known.has(place)) {
       const trips = new Float32Array(this.targetCount);
@@ -121,6 +127,7 @@ export class Router {
     return this.known.get(place);
   }
 
+  /** @param {Place} place */
   supplyTrip({ node, segment, fraction }) {
     if (!this.hasSupply) return 0;
     const { leg, reached } = this.supply;

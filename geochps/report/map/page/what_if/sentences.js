@@ -7,12 +7,15 @@ export const ROUNDING = 1e-6;
 const FORMATS = [0, 1, 2].map(
   (digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
 );
+/** @param {number} value @param {number} decimals */
 const fixed = (value, decimals) => FORMATS[decimals].format(value);
 
+/** @param {number} amount */
 export function amountText(amount) {
   return amount >= 100 ? fixed(amount, 0) : `${Number(amount.toPrecision(3))}`;
 }
 
+/** @param {number} share */
 export function shareText(share) {
   const percent = Number((100 * share).toFixed(7));
   if (percent > 0 && percent < 0.1) return "<0.1%";
@@ -20,16 +23,19 @@ export function shareText(share) {
   return `${fixed(percent, (percent > 0 && percent < 9.95) || (percent > 99 && percent < 100) ? 1 : 0)}%`;
 }
 
+/** @param {number} count @param {string} noun */
 function countText(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 export class Sentences {
   // `units` holds the small and the large unit of a trip, and the trip from which the large one is used.
+  /** @param {Units} units */
   constructor(units) {
     this.units = units;
   }
 
+  /** @param {number} cost */
   trip(cost) {
     if (!Number.isFinite(cost)) return MISSING;
     const { small, large, from, decimals } = this.units;
@@ -40,6 +46,7 @@ export class Sentences {
     return `${fixed(value, places)}\u00a0${name}`;
   }
 
+  /** @param {Row} row @param {number} value */
   figure({ kind }, value) {
     return kind === "trip"
       ? this.trip(value)
@@ -49,6 +56,7 @@ export class Sentences {
   }
 
   // How far apart two values of a figure are, or "" if they are not.
+  /** @param {Row} row @param {number} now @param {number} was */
   distance(row, now, was) {
     const size = Math.abs(now - was);
     if (size <= ROUNDING * Math.abs(was)) return "";
@@ -56,12 +64,14 @@ export class Sentences {
     return `${size < 0.0005 ? "<0.1" : fixed(100 * size, 1)}\u00a0points`;
   }
 
+  /** @param {Row} row @param {number} now @param {number} was */
   change(row, now, was) {
     const distance = this.distance(row, now, was).replace("points", "pts");
     return distance ? `${now > was ? "+" : "\u2212"}${distance}` : "same";
   }
 
   // "260 m (8.2%) longer than in the best plan"
+  /** @param {Row} row @param {Figures} figures @param {Reference} reference */
   against(row, figures, reference) {
     const [now, was] = [figures[row.key], reference.figures[row.key]];
     const distance = this.distance(row, now, was);
@@ -72,17 +82,20 @@ export class Sentences {
   }
 
   // "The mean trip is 3.42 km, which is 260 m (8.2%) longer than in the best plan."
+  /** @param {Row} row @param {Figures} figures @param {Reference[]} references */
   verdict(row, figures, references, opening = "The") {
     const comparisons = references.map((reference) => this.against(row, figures, reference));
     return `${opening} ${row.phrase} is ${this.figure(row, figures[row.key])}, which is ${comparisons.join(", and ")}.`;
   }
 
+  /** @param {Figures} figures @param {Reference} reference */
   siteCount(figures, reference) {
     const extra = figures.open - reference.figures.open;
     if (!extra) return "";
     return `This has ${countText(Math.abs(extra), "site")} ${extra > 0 ? "more" : "fewer"} than ${reference.phrase}.`;
   }
 
+  /** @param {TrialSite[]} sites */
   labels(sites) {
     const labels = sites.map((site) => site.label);
     const list = labels.length > 1 ? `${labels.slice(0, -1).join(", ")} and ${labels.at(-1)}` : labels[0];

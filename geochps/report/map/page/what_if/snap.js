@@ -5,15 +5,22 @@ const STEPS_PER_CELL = 3;
 
 export class StreetIndex {
   // Only the segments that are `attachable` can be found.
+  /** @param {Streets} streets */
   constructor(streets) {
     const { x, y, counts, ends, attachable } = streets;
-    const least = (values) => values.reduce((a, b) => Math.min(a, b));
-    const most = (values) => values.reduce((a, b) => Math.max(a, b));
+    const least = (/** @type {Float64Array} */ values) => values.reduce((a, b) => Math.min(a, b));
+    const most = (/** @type {Float64Array} */ values) => values.reduce((a, b) => Math.max(a, b));
     const [left, top] = [least(x), least(y)];
     const [width, height] = [most(x) - left + 1, most(y) - top + 1];
     const size = Math.max(Math.sqrt((width * height * STEPS_PER_CELL) / x.length), (width + height) / 2000);
     const [columns, rows] = [Math.floor(width / size) + 1, Math.floor(height / size) + 1];
-    Object.assign(this, { streets, left, top, size, columns, rows, cells: new Array(columns * rows) });
+    this.streets = streets;
+    this.left = left;
+    this.top = top;
+    this.size = size;
+    this.columns = columns;
+    this.rows = rows;
+    this.cells = /** @type {number[][]} */ (new Array(columns * rows));
     this.segmentOf = new Int32Array(x.length);
     ends.forEach((end, segment) => {
       if (!attachable[segment]) return;
@@ -36,15 +43,18 @@ export class StreetIndex {
     });
   }
 
+  /** @param {number} x */
   column(x) {
     return Math.min(this.columns - 1, Math.max(0, Math.floor((x - this.left) / this.size)));
   }
 
+  /** @param {number} y */
   row(y) {
     return Math.min(this.rows - 1, Math.max(0, Math.floor((y - this.top) / this.size)));
   }
 
   // The nearest step, from one vertex to the next, of any segment but `except`.
+  /** @param {number} px @param {number} py */
   nearestStep(px, py, except = -1) {
     const { x, y } = this.streets;
     const [column, row] = [this.column(px), this.row(py)];
@@ -71,11 +81,13 @@ export class StreetIndex {
     return best;
   }
 
+  /** @param {number} x @param {number} y */
   nearestSegment(x, y) {
     return this.segmentOf[this.nearestStep(x, y).step];
   }
 
   // A segment's tail (0) or head (1).
+  /** @param {number} segment @param {number} fraction */
   end(segment, fraction) {
     const { x, y, counts, ends } = this.streets;
     const vertex = fraction ? ends[segment] - 1 : ends[segment] - counts[segment];
@@ -83,6 +95,7 @@ export class StreetIndex {
   }
 
   // A corner within `pull` grid pixels of the nearest place is taken instead.
+  /** @param {XY} point @param {number} pull */
   snap(point, pull) {
     const { x, y, counts, ends } = this.streets;
     const { step, share } = this.nearestStep(point.x, point.y);

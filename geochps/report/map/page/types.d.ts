@@ -1,0 +1,38 @@
+// What the scripts hand to each other.
+
+type PlanView = import("./view.js").PlanView;
+type Router = import("./what_if/router.js").Router;
+type Sentences = import("./what_if/sentences.js").Sentences;
+type Trial = import("./what_if/trial.js").Trial;
+
+// What unpack.js adds to a table.
+interface Unpacked { x: Float64Array; y: Float64Array }
+interface UnpackedLines { ends: Ints; boxes: Float64Array }
+
+// Any element of the page's markup. A selector does not tell the checker which kind it finds.
+type Part = HTMLElement & Pick<HTMLInputElement, "checked" | "disabled" | "max" | "value"> &
+  Pick<HTMLSelectElement, "options" | "selectedIndex"> & Pick<HTMLTableSectionElement, "rows" | "deleteRow">;
+type Content = string | Node;
+type Facts = Record<string, Content | Content[]>;
+
+type Pen = CanvasRenderingContext2D;
+type Pair = [number, number];
+type XY = { x: number; y: number };
+type Frame = Record<"left" | "top" | "right" | "bottom" | "width" | "height" | "scale", number>;
+type View = Exclude<keyof Classes, "blocks">;
+type Cells = ReturnType<typeof import("./draw/wash.js").nearestStreets>;
+type Corner = XY & { joined: Corner[] };
+type Disc = XY & { weight: number; heaviest: number };
+
+type Place = Partial<XY & { node: number; segment: number; fraction: number }>;
+type PlacedSite = SiteTerms & { place: Place; isNew: boolean; isOpen: boolean };
+type TrialSite = Site & PlacedSite & { objection?: string | null };
+type Served = { site: Ints; trip: Float32Array };
+type Figures = ReturnType<typeof import("./what_if/figures.js").measure>;
+type FigureKey = Exclude<keyof Figures, "bySite">;
+type Reference = { phrase: string; figures: Figures };
+interface Shared {
+  whatIf: WhatIf; scenery: Scenery; streets: Streets; gridZoom: number; router: Router;
+  index: import("./what_if/snap.js").StreetIndex;
+  project: (at: L.LatLngExpression) => L.Point; unproject: (place: Place) => L.LatLng;
+}
