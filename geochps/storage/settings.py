@@ -1,9 +1,15 @@
-"""Settings that come from the environment."""
+"""Settings that come from the environment, and from osmnx's."""
 
 import os
+import sys
 from pathlib import Path
 
 import platformdirs
+
+PUBLIC_URLS = {
+    "overpass_url": "https://overpass-api.de/api",
+    "nominatim_url": "https://nominatim.openstreetmap.org/",
+}
 
 
 def cache_folder() -> Path:
@@ -11,12 +17,17 @@ def cache_folder() -> Path:
     return Path(os.environ.get("GEOCHPS_CACHE_DIR") or platformdirs.user_cache_dir("geochps"))
 
 
+def of_osmnx(name: str) -> str:
+    """osmnx is slow to load, and a program that has not loaded it has set nothing in it."""
+    return str(getattr(sys.modules.get("osmnx.settings"), name, PUBLIC_URLS.get(name, "")))
+
+
 def overpass_url() -> str:
-    return os.environ.get("GEOCHPS_OVERPASS_URL") or "https://overpass-api.de/api"
+    return os.environ.get("GEOCHPS_OVERPASS_URL") or of_osmnx("overpass_url")
 
 
 def nominatim_url() -> str:
-    return os.environ.get("GEOCHPS_NOMINATIM_URL") or "https://nominatim.openstreetmap.org/"
+    return os.environ.get("GEOCHPS_NOMINATIM_URL") or of_osmnx("nominatim_url")
 
 
 def orlib_url() -> str:

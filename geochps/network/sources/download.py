@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import json
 import math
+import re
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -38,6 +39,8 @@ _METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
 _SAVED_TAGS = KEYS | {"name", "ref"}
 # Part of a cache entry's name. The first release's entries have none, and hold only the streets.
 _CONTENTS = "with rules and scenery"
+# The parts of osmnx's `overpass_settings` that cannot change what a whole reply holds.
+_NO_BEARING = re.compile(r"\[\s*(out|timeout|maxsize)\s*:[^]]*]|\{maxsize}|\s")
 
 
 class _Download(NamedTuple):
@@ -114,7 +117,10 @@ def _download_place(
         progress.stage(f"Looking up {place}")
         return _download(*find_place(place), mode, "Name a smaller place.")
 
-    return _cached(" ".join(place.casefold().split()), mode, download, needs_all)
+    request = " ".join(place.casefold().split())
+    if (language := settings.of_osmnx("http_accept_language")) not in ("", "en"):
+        request += f"\n{language}"  # it decides the place's name, and may decide the match
+    return _cached(request, mode, download, needs_all)
 
 
 def _download(name: str, outline: Any, mode: Vehicle, advice: str) -> _Download:
@@ -143,6 +149,7 @@ def _cached(
 ) -> tuple[_Download, tuple[str, ...]]:
     """The earlier answer to this request, or else a new one, and any warning."""
     key = [request, way_filter(mode), settings.nominatim_url(), settings.overpass_url()]
+    key += filter(None, [_query_settings()])
     path, first_release = _entry([*key, _CONTENTS]), _entry(key)
     if found := _read_entry(path):
         return found, ()
@@ -162,6 +169,11 @@ def _cached(
             "Set GEOCHPS_CACHE_DIR to a folder that can be written.",
         )
     return found, ()
+
+
+def _query_settings() -> str:
+    """What osmnx's user has added to every query, such as a past date."""
+    return _NO_BEARING.sub("", settings.of_osmnx("overpass_settings"))
 
 
 def _entry(key: list[str]) -> Path:
@@ -186,6 +198,8 @@ def _streets(
     notes: tuple[str, ...],
 ) -> Streets:
     links, _, scenery = _contents(download, label, vehicle, rule_for)
+    if asked := _query_settings():
+        notes += (f"The streets were downloaded with osmnx's Overpass setting {asked}.",)
     streets = connected_streets(links, label, OSM_CREDIT, warnings, vehicle=vehicle, notes=notes)
     return replace(streets, scenery=scenery)
 

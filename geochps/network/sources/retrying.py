@@ -1,11 +1,7 @@
-"""One question to a web service, within its usage policy and within a deadline.
-
-The requests are our own. osmnx would retry a busy server for ever and use partial replies.
-"""
+"""One question to a web service, within its usage policy and within a deadline."""
 
 import json
 import math
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -17,12 +13,12 @@ from typing import Any, NamedTuple, TypeVar
 import requests
 import urllib3
 
-from geochps import __version__, progress
+from geochps import progress
 from geochps.errors import InputError
 from geochps.network import street_limits
+from geochps.network.sources.osmnx_requests import Call, host_of, send
 
 DEADLINE_S = 600.0  # for one question, with its retries
-SILENCE_S = 180  # also the time that Overpass is allowed for the query
 RETRY_WAITS_S = (5.0, 15.0)
 PAUSE_AFTER_REFUSAL_S = 30.0  # Overpass's policy, after any HTTP error
 LONGEST_WAIT_S = 180.0
@@ -31,7 +27,6 @@ BETWEEN_REQUESTS_S = 1.0  # Nominatim's policy
 USE_A_FILE = (
     "Or give `network` a street file, such as an .osm.pbf extract from download.geofabrik.de."
 )
-_HEADERS = {"User-Agent": f"geochps/{__version__}", "Accept-Language": "en"}
 
 T = TypeVar("T")
 # The policies bind the whole process: one request at a time, and none before its pause is over.
@@ -41,12 +36,11 @@ _not_before: dict[str, float] = {}
 
 class Service(NamedTuple):
     url: str
-    variable: str  # of the environment, which sets the address
+    setting: str  # where the user names its address
 
     @property
     def host(self) -> str:
-        """The address may hold a password or a key, which no message should repeat."""
-        return self.url.split("//")[-1].split("/")[0].split("?")[0].split("@")[-1]
+        return host_of(self.url)
 
 
 class ReplyError(Exception):
@@ -57,12 +51,7 @@ class ReplyError(Exception):
         self.remedy, self.pause_s = remedy, pause_s
 
 
-def osmnx_setting(name: str) -> Any:
-    """A program that has set osmnx up for its proxy or its server need not say so twice."""
-    return getattr(sys.modules.get("osmnx.settings"), name, None)
-
-
-def ask(service: Service, task: str, read: Callable[[Any], T], **request: Any) -> T:
+def ask(service: Service, task: str, read: Callable[[Any], T], request: Callable[[], Call]) -> T:
     with _one_at_a_time:
         deadline = time.monotonic() + DEADLINE_S
         wait_s = _not_before.get(service.url, -math.inf) - time.monotonic()
@@ -76,7 +65,7 @@ def ask(service: Service, task: str, read: Callable[[Any], T], **request: Any) -
                 time.sleep(wait_s)
             pause_s = BETWEEN_REQUESTS_S
             try:
-                return read(_parse(_send(service, deadline, request)))
+                return read(_parse(_send(service, deadline, request())))
             except ReplyError as error:
                 failure, pause_s = error, max(pause_s, error.pause_s)
             finally:
@@ -89,19 +78,14 @@ def ask(service: Service, task: str, read: Callable[[Any], T], **request: Any) -
     raise InputError(f"Could not {task} at {service.host}: {failure}. {remedy} {USE_A_FILE}")
 
 
-def _send(service: Service, deadline: float, request: dict[str, Any]) -> bytes:
-    ours = {
-        "url": service.url,
-        "headers": _HEADERS,
-        # A little more than Overpass's own limit, so that its report of a time-out arrives.
-        "timeout": max(min(SILENCE_S + 10, deadline - time.monotonic()), 0.1),
-        "stream": True,
-    }
+def _send(service: Service, deadline: float, call: Call) -> bytes:
+    def read(reply: requests.Response) -> bytes:
+        if not reply.ok:
+            raise _refusal(reply, service)
+        return _receive(reply, deadline)
+
     try:
-        with requests.request(**(osmnx_setting("requests_kwargs") or {}) | ours | request) as reply:
-            if not reply.ok:
-                raise _refusal(reply, service)
-            return _receive(reply, deadline)
+        return send(call, service.url, read, max(deadline - time.monotonic(), 0.1))
     except requests.ReadTimeout:
         raise ReplyError("it did not answer in time") from None
     except (OSError, urllib3.exceptions.LocationValueError) as error:
@@ -122,7 +106,7 @@ def _no_connection(error: Exception, service: Service) -> ReplyError:
     if isinstance(error, requests.exceptions.ProxyError):
         return ReplyError("the proxy did not pass the request on", "Check HTTPS_PROXY.")
     if isinstance(error, ValueError):
-        return ReplyError("that is no web address", f"Start {service.variable} with https://.")
+        return ReplyError("that is no web address", f"Start {service.setting} with https://.")
     if "certificate bundle" in str(error):
         return ReplyError("the file of certificates is missing", "Check REQUESTS_CA_BUNDLE.")
     if "Connection aborted" in str(error):
@@ -135,7 +119,7 @@ def _refusal(reply: requests.Response, service: Service) -> ReplyError:
     pause_s = max(PAUSE_AFTER_REFUSAL_S, _asked_pause_s(reply.headers.get("Retry-After", "")))
     if reply.status_code in (408, 429) or reply.status_code >= 500:
         return ReplyError(reason, pause_s=pause_s)
-    return ReplyError(reason, f"Check the address, or name another in {service.variable}.", pause_s)
+    return ReplyError(reason, f"Check the address, or name another in {service.setting}.", pause_s)
 
 
 def _asked_pause_s(retry_after: str) -> float:

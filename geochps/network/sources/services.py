@@ -1,14 +1,16 @@
 """What Nominatim and Overpass are asked, and what counts as a whole reply."""
 
 import math
+import os
 from typing import Any
 
 import numpy as np
 import shapely
 
 from geochps.network.polylines import EARTH_RADIUS_M
-from geochps.network.sources.retrying import SILENCE_S, ReplyError, Service, ask, osmnx_setting
+from geochps.network.sources.osmnx_requests import query, search
 from geochps.network.sources.retrying import USE_A_FILE as USE_A_FILE
+from geochps.network.sources.retrying import ReplyError, Service, ask
 from geochps.storage import settings
 
 FRINGE_M = 500  # asked for round an area, so that the junctions at its edge are whole
@@ -16,17 +18,14 @@ FRINGE_M = 500  # asked for round an area, so that the junctions at its edge are
 
 def ask_nominatim(place: str) -> list[dict[str, Any]]:
     """The places that match a name, each with its shape."""
-    service = Service(_endpoint(settings.nominatim_url(), "search"), "GEOCHPS_NOMINATIM_URL")
-    query = {"format": "json", "polygon_geojson": 1, "dedupe": 0, "limit": 40, "q": place}
-    query["key"] = osmnx_setting("nominatim_key")
-    return ask(service, f"look up {place!r}", _places, method="GET", params=query)
+    service = _service("nominatim_url", settings.nominatim_url(), "search")
+    return ask(service, f"look up {place!r}", _places, lambda: search(place))
 
 
 def ask_overpass(statements: str) -> list[dict[str, Any]]:
     """The elements that a query in Overpass QL prints, all of them or an error."""
-    service = Service(_endpoint(settings.overpass_url(), "interpreter"), "GEOCHPS_OVERPASS_URL")
-    query = {"data": f"[out:json][timeout:{SILENCE_S}];{statements}"}
-    return ask(service, "download the streets", _elements, method="POST", data=query)
+    service = _service("overpass_url", settings.overpass_url(), "interpreter")
+    return ask(service, "download the streets", _elements, lambda: query(statements))
 
 
 def poly_filter(hull: shapely.Polygon) -> str:
@@ -37,10 +36,15 @@ def poly_filter(hull: shapely.Polygon) -> str:
     return "(poly:'" + " ".join(f"{lat:.6f} {lon:.6f}" for lon, lat in corners) + "')"
 
 
-def _endpoint(address: str, name: str) -> str:
-    """The service's address, whether or not the user's already ends in its name."""
-    base, mark, query = address.strip().partition("?")
-    return f"{base.rstrip('/').removesuffix('/' + name)}/{name}{mark}{query}"
+def _service(setting: str, address: str, name: str) -> Service:
+    """The user's address may already end in the service's name."""
+    base, mark, rest = address.strip().partition("?")
+    variable = f"GEOCHPS_{setting.upper()}"
+    is_from_osmnx = not os.environ.get(variable) and address != settings.PUBLIC_URLS[setting]
+    return Service(
+        f"{base.rstrip('/').removesuffix('/' + name)}/{name}{mark}{rest}",
+        f"osmnx.settings.{setting}" if is_from_osmnx else variable,
+    )
 
 
 def _places(reply: Any) -> list[dict[str, Any]]:

@@ -3,10 +3,12 @@
 import json
 import threading
 import time
+from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 from urllib.parse import unquote_plus
 
+import osmnx
 import pytest
 
 from geochps.network.sources import retrying
@@ -52,23 +54,30 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
-@pytest.fixture
-def server(monkeypatch):
+@contextmanager
+def serving():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.requests, server.waits = [], [], []
         server.nominatim, server.overpass = [reply([])], [reply(VILLAGE)]
-        address = f"http://127.0.0.1:{server.server_port}"
-        monkeypatch.setenv("GEOCHPS_NOMINATIM_URL", address)
-        monkeypatch.setenv("GEOCHPS_OVERPASS_URL", f"{address}/api")
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def server(monkeypatch):
+    with serving() as server:
+        monkeypatch.setenv("GEOCHPS_NOMINATIM_URL", server.url)
+        monkeypatch.setenv("GEOCHPS_OVERPASS_URL", f"{server.url}/api")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         clock = SimpleNamespace(
             monotonic=lambda: time.monotonic() + sum(server.waits), sleep=server.waits.append
         )
         monkeypatch.setattr(retrying, "time", clock)
         monkeypatch.setattr(retrying, "_not_before", {})
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setattr(osmnx._nominatim, "time", SimpleNamespace(sleep=lambda _: None))
         yield server
-        server.shutdown()
 
 
 def go_offline(server):

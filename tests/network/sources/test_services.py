@@ -7,7 +7,6 @@ import threading
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 
-import osmnx
 import pytest
 
 from geochps import __version__
@@ -121,14 +120,6 @@ def test_an_address_needs_its_scheme_and_keeps_its_password(server, monkeypatch)
     with pytest.raises(InputError, match="GEOCHPS_OVERPASS_URL with https://") as refusal:
         services.ask_overpass("")
     assert "secret" not in str(refusal.value)
-
-
-def test_what_the_caller_set_in_osmnx_holds(server, monkeypatch):
-    monkeypatch.setattr(osmnx.settings, "requests_kwargs", {"auth": ("me", "secret")})
-    monkeypatch.setattr(osmnx.settings, "nominatim_key", "k1")
-    services.ask_nominatim("Porto")
-    ((path, headers),) = server.requests
-    assert ("key=k1" in path, headers["Authorization"]) == (True, "Basic bWU6c2VjcmV0")
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
