@@ -47,6 +47,36 @@ PERIOD = re.compile(
 EACH_PERIOD = {"daily", "weekly", "monthly", "quarterly", "yearly", "annual"}
 BEFORE_A_SPAN = PER | {"a", "last", "this", "next", "prev", "previous", "prior", "past", "current"}
 
+_SPAN = rf"(?:{PERIOD.pattern}|hour|hr|h|shift|night|weekday|season)s?"
+_ROW = (
+    "customer|client|store|shop|site|outlet|branch|location|address|point|zone|cell|pixel|block"
+    "|tract|postcode|delivery|drop|stop"
+)
+# Phrases that sound derived and leave a count a count: pallets_week, working_age_population.
+HARMLESS = re.compile(
+    rf"\b(?:(?:(?:{'|'.join(sorted(PER))}) )?(?:(?:\d+ |working |business )?{_SPAN}(?! of)|{_ROW})"
+    r"|(?:working|school|voting|retirement|(?:over|under) \d+) age|age(?= \d| over| under)"
+    r"|(?:low|lower|middle|upper|high) income|(?:ex|excl|inc|incl|before|after|pre|net of) tax"
+    r"|(?<!pop )(?<!population )lb|(?<=pop )max|normal|scaled|joined|left|right"
+    r"|prop(?:erty|erties|ane)|^(?:part|med|pro))\b"
+    r"|(?:(?<=pop )|(?<=population )|(?<=demand ))size$|(?<=demand )rate$"
+    r"|\b(?:max|avg|average|mean)(?= demand)|(?<=demand )(?:max|avg|average|mean)$"
+    r"|(?:(?<=qty )|(?<=quantity )|(?<=menge ))pc$|(?:(?<=sales )|(?<=revenue ))(?:\w{3} )?m$"
+)
+OTHER_COUNTS = re.compile(
+    "boxes|cartons|cases|crates|totes|containers|teu|loads|truckloads|consignments|drops|stops"
+    "|pickups|items|pieces|pcs|lbs?|kgs|kilos|litres|liters|gallons|dwellings|homes|families|adults"
+    "|children|pupils|workers|visitors|passengers|subscribers|paletten|pakete|sendungen"
+    "|lieferungen|bestellungen|auftrage|haushalte|palettes|commandes|colis|livraisons|menages"
+    "|paletes|palets|encomendas|entregas|envios|cajas|caixas|hogares|ordini|abitanti|consegne"
+)
+PLAIN_WORDS = WHOLE_NAMES | EACH_PERIOD | BEFORE_A_SPAN | {"ytd", "q", "p", "pw", "pa", "peak"}
+PLAIN_WORDS |= {"m", "t", "l", "cbm", "ft", "cu", "cubic", "k", "eur", "usd", "gbp"}
+PLAIN_WORDS |= {"in", "of", "num", "gross", "net"}
+_AREA_OF = re.compile(r"^(?:district|region|zip(?: ?code)?|postcode) | by \w+$")
+# The greatest number of a period, where sales_month may as well say when as how much.
+_CALENDAR = {"year": 99, "yr": 99, "fy": 99, "month": 12, "mo": 12, "quarter": 4, "qtr": 4}
+
 
 def speaks_of_a_count(name: str) -> bool:
     return fold(name) in WHOLE_NAMES or any(map(COUNT_WORD.fullmatch, uncut(name, OFTEN_CUT)))
@@ -58,6 +88,34 @@ def is_only_a_count(name: str) -> bool:
         word.isdigit() or word in WHOLE_NAMES | EACH_PERIOD or COUNT_WORD.fullmatch(word)
         for word in uncut(name, OFTEN_CUT)
     )
+
+
+def without_harmless(name: str) -> str:
+    """The name less what only says when, in which unit or of whom the count is."""
+    text = _spelt_out(name)
+    parts = HARMLESS.sub(" ", text).split()
+    over_time = re.search(rf"\b{_SPAN}\b", text) or EACH_PERIOD.intersection(parts)
+    return " ".join(word for word in parts if not (over_time and word in MEANS))
+
+
+def is_surely_a_count(name: str) -> bool:
+    """Whether each word is a count or its unit. It knows more counts than `speaks_of_a_count`."""
+    text = without_harmless(_AREA_OF.sub("", _spelt_out(name)))
+    parts = text.split()
+    rest = [w for w in parts if not (COUNT_WORD.fullmatch(w) or OTHER_COUNTS.fullmatch(w))]
+    is_plain = all(word.isdigit() or word in PLAIN_WORDS for word in rest)
+    return is_plain and len(rest) < len(parts) and not is_derived(text)
+
+
+def calendar_limit(name: str) -> int:
+    """Whole numbers up to this, under this name, are more likely dates than counts."""
+    when = re.fullmatch(r"(?:sales|revenue|pop|population) (\w+)", _spelt_out(name))
+    return _CALENDAR.get(when[1], 0) if when else 0
+
+
+def _spelt_out(name: str) -> str:
+    signless = re.sub("[%‰]", " pct ", name.replace("/", " per "))
+    return " ".join(uncut(name, OFTEN_CUT) if signless == name else words(signless))
 
 
 def describes(name: str) -> bool:

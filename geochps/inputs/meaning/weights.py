@@ -19,6 +19,7 @@ NUMBER = r"[-+\p{Sc} ]*\d[\d.,\p{Zs}']*(?:[eE][-+]?\d+)?[\p{Sc}%]?"
 # What statistical offices print for a count that is too small to publish, or is not known.
 SUPPRESSED = r"(?i)[^\pL\pN]+|[(\[]\pL[)\]]|[cdnsx]|#?n/?a|n\.a\.|nan|null|suppressed|[<≤]=? ?\d+"
 YEAR = r"19[5-9]\d|20[0-5]\d"
+DATE = rf"(?:{YEAR})(?:[-/ ]?[QW]?\d\d?(?:[-/]?\d\d)?)?|\d\d?(?:[-/.]\d\d?)?[-/.](?:{YEAR})"
 SHARE = r".*%|0|1|0?[.,]\d+"
 
 
@@ -71,6 +72,7 @@ def _plausible(table: Table, options: ReadOptions) -> tuple[list[str], list[str]
     taken.update(table.place_columns, table.label_columns.values())
     taken.update(name for pair in axis_pairs(table.names) if not pair.rank[0] for name in pair[1:])
     counts, empty, others = [], [], []
+    second_best: dict[str, int] = {}
     for name in table.names:
         for_it = weight_names.speaks_of_a_count(name)
         against = is_label_column(name) or weight_names.describes(name)
@@ -88,7 +90,26 @@ def _plausible(table: Table, options: ReadOptions) -> tuple[list[str], list[str]
                 empty.append(name)
         elif matching(cells, NUMBER).sum() > half and not _is_code(name, cells.to_pylist()):
             others.append(name)
-    return counts or empty, others
+        if name not in counts and matching(cells, QUANTITY).sum() >= half:
+            second_best |= _claim(name, cells.to_pylist(), is_named=for_it and not against)
+    if second_best and not counts:
+        counts = [name for name, rank in second_best.items() if rank == min(second_best.values())]
+    return counts or empty, [name for name in others if name not in counts]
+
+
+def _claim(name: str, cells: list[str], *, is_named: bool) -> dict[str, int]:
+    """The rank of a count that yields to a plainer one: pallets_week, and after it boxes."""
+    limit = weight_names.calendar_limit(name)
+    if (
+        is_label_column(name)
+        or all(re.fullmatch(f"{DATE}|.*%", cell) for cell in cells)
+        or all(cell.isdecimal() and 0 < float(cell) <= limit for cell in cells)
+    ):
+        return {}
+    is_sure = weight_names.is_surely_a_count(name)
+    if is_named and (is_sure or not _is_derived(weight_names.without_harmless(name), cells)):
+        return {name: 1}
+    return {name: 2} if is_sure and not _is_code(name, cells) else {}
 
 
 def _is_derived(name: str, cells: list[str]) -> bool:

@@ -108,6 +108,15 @@ def test_a_column_of_capacities_is_seen():
         *("persons_per_household", "orders_rate", "avg_orders", "Einwohner je km2", "pop_densit"),
         *("pop_moe", "popM", "Margin of Error!!Total population", "population_se", "median_sales"),
         *("sales_year", "pop_yr", "Join_Count", "orders_id_right", "customers_fid_2"),
+        *("pop_lb", "population_age", "households_size", "max_weight", "sales_tax", "box_size"),
+        *(
+            "sales_month",
+            "sales_day_of_week",
+            "pop_per_1000",
+            "boxes (%)",
+            "stops_km",
+            "sales_area",
+        ),
     ],
 )
 def test_only_a_plain_count_is_guessed(name):
@@ -122,6 +131,29 @@ def test_only_a_plain_count_is_guessed(name):
 )
 def test_a_count_may_be_qualified(name):
     assert weights_of(read(sites(**{name: [3, 4]}))) == [3, 4]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("pallets_week", "orders_month", "tonnes_yr", "Menge Jahr", "pedidos_mes", "FY24 sales"),
+        *("Year 1 demand", "orders_per_7_days", "avg_orders_month", "pallets_per_delivery"),
+        *("weight_lb", "Weight (lb)", "qty_pc", "Revenue ($M)", "sales_ex_tax", "mean_demand"),
+        *("working_age_population", "pop_age_0_14", "low_income_households", "population_size"),
+        *("POP_MAX", "property_count", "boxes", "Cases per week", "district_population"),
+    ],
+)
+def test_a_count_with_a_period_a_unit_or_a_group_is_picked_unless_another_is_plainer(name):
+    for cells in ([3, 4], [1200, 35], [0.25, 0.5]):
+        assert weights_of(read(sites(**{name: cells}, doors=[1, 2]))) == cells
+    assert weights_of(read(sites(**{name: [3, 4]}, households=[5, 6]))) == [5, 6]
+
+
+def test_the_cells_tell_a_count_for_each_period_from_a_date():
+    assert weights_of(read(sites(sales_year=[52000, 800], boxes=[1, 2]))) == [52000, 800]
+    for dates in ([2019, 2021], [202401, 202412], ["2024-01", "2024-W07"], ["1/2024", "2/2024"]):
+        assert weights_of(read(sites(orders_month=dates))) == [1, 1]
+    assert "'kg_day', 'orders_week'. Say which" in refusal(sites(kg_day=[1], orders_week=[2]))
 
 
 @pytest.mark.parametrize("cells", [[2019, 2021], [0.25, 0.5], ["12%", "40%"]])
