@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from geochps.solver.entry import assess, losses, solve
+    from geochps.solver.entry import allocate, solve
     from geochps.solver.harmony.ghs_parameters import GhsParameters
     from geochps.solver.model.allocation import Allocation
     from geochps.solver.model.budget import Budget
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from geochps.solver.model.search import Search
     from geochps.solver.model.solution import Solution
     from geochps.solver.model.terms import Terms
-    from geochps.solver.sensitivity import opening_order, what_if
+    from geochps.solver.sensitivity import SiteWorth, opening_order, site_worth, what_if
 
 __all__ = [
     "Allocation",
@@ -27,13 +27,14 @@ __all__ = [
     "NoPlanError",
     "Problem",
     "Search",
+    "SiteWorth",
     "Solution",
     "Terms",
-    "assess",
-    "losses",
+    "allocate",
     "nearest",
     "opening_order",
     "score",
+    "site_worth",
     "solve",
     "what_if",
 ]

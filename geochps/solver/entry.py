@@ -1,23 +1,23 @@
-"""The ways in: each sends a problem to the plain search, or to the one that keeps terms."""
+"""The ways in. Each sends a problem to the search that suits it, and the result to the audit."""
 
+import math
 import time
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Ints
 from geochps.checks import check_whole
 from geochps.errors import InputError
-from geochps.solver import solving
+from geochps.solver.audit import audit, check_count
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
-from geochps.solver.model.solution import Solution
+from geochps.solver.model.solution import SearchResult, Solution
 from geochps.solver.number_range import check_problem, with_reach
+from geochps.solver.plain_search import by_nearest, plain_search
 
-if TYPE_CHECKING:
-    from geochps.solver.capacity.answers import Inquiry
+_SHORT = "These sites cannot serve all of the demand."
 
 
 def solve(
@@ -31,81 +31,143 @@ def solve(
 
     Under a priced objective p is an upper limit, or None for no limit.
     """
-    if p is not None or not search.goal.priced:
+    began, goal = time.perf_counter(), search.goal
+    _check_p(problem, p, goal.priced)
+    search, is_plain = checked_search(problem, search), problem.is_plain(goal)
+    if (p != 0 or not is_plain) and not problem.counted.any():
+        raise InputError("No demand with a weight above 0 can be reached from any site.")
+    places, first = np.unique(problem.candidates, return_index=True)
+    started = np.sort(first[np.isin(places, start)])[:p]
+    if is_plain:
+        result = plain_search(problem, int(p or 0), search, budget, started)
+    else:
+        from geochps.solver.capacity.capacitated_search import CapacitatedSearch
+
+        result = CapacitatedSearch(problem, search, budget).solve(p, started)
+    check_count(problem, goal, result.facilities, p)
+    warnings = result.warning, "" if goal.priced else _count_warning(problem, result, p or 0)
+    no_bound = (
+        f"There is no bound, since no plan with p = {p} was found that reaches all of the "
+        "demand that could be reached. Raise p."
+    )
+    return _solution(problem, search, budget, began, result, warnings, no_bound)
+
+
+def allocate(
+    problem: Problem, search: Search, facilities: Sequence[int] | Ints, budget: Budget
+) -> Solution:
+    """The best allocation to just these facilities. If they cannot serve all, what they can."""
+    began, search = time.perf_counter(), checked_search(problem, search)
+    result = _allocated(problem, search, np.unique(facilities).astype(np.int64), budget)
+    warning = f"{_SHORT * (result.objective is None)} {result.warning}".strip()
+    return _solution(problem, search, budget, began, result, (warning,))
+
+
+def _check_p(problem: Problem, p: int | None, is_priced: bool) -> None:
+    if p is not None or not is_priced:
         check_whole("p, the number of new sites,", p, 0)
     if p == 0 and not len(problem.existing):
         raise InputError(
             "`p=0` keeps today's sites, but there are none. Give `existing`, or raise `p`."
         )
-    inquiry = _inquiry(problem, search, budget)
-    if inquiry and p and not search.goal.priced and p > len(problem.candidates):
-        return solving.solve(problem, p, search, budget)  # which refuses
-    if inquiry:
-        return inquiry.solve(None if p is None else int(p), start)
-    if p:
-        return solving.solve(problem, p, search, budget, start)
-    return assess(problem, search, np.arange(len(problem.existing)), budget)
+    if p and p > len(problem.candidates) and not is_priced:
+        raise InputError(
+            f"p is {p:,}, but the number of candidates is {len(problem.candidates):,}. "
+            "Ask for fewer sites, or give more candidates."
+        )
 
 
-def assess(
-    problem: Problem, search: Search, facilities: Sequence[int] | Ints, budget: Budget
-) -> Solution:
-    """The best allocation to just these facilities. If they cannot serve all, what they can."""
-    began, q, opened = (
-        time.perf_counter(),
-        len(problem.existing),
-        np.unique(facilities).astype(np.int64),
-    )
-    if inquiry := _inquiry(problem, search, budget):
-        return inquiry.assess(opened)
-    check_problem(problem)
-    search, sites = with_reach(problem, search), problem.facilities[opened[opened >= q]]
-    allocation = problem.allocation(sites)
-    trips = problem.trips(allocation)
-    is_cut_off = np.isinf(trips)
-    objective = problem.objective(
-        search, np.where(is_cut_off & (not search.goal.needs_reach), 0.0, trips)
-    )
-    unserved = float(np.asarray(problem.weights)[is_cut_off].sum())
-    return Solution(
-        sites=np.sort(sites).tolist(),
-        objective=objective,
-        objective_before=problem.objective(search, problem.existing_cost) if q else None,
-        bound=objective,
-        optimal=True,
-        unserved_weight=unserved,
-        warnings=(solving.unrouted_text(unserved),) if unserved else (),
-        seconds=time.perf_counter() - began,
-        stopped="proved",
-        facilities=opened.tolist(),
-        allocation=allocation,
-    )
-
-
-def losses(problem: Problem, search: Search, solution: Solution, budget: Budget) -> Floats:
-    """Under terms, what the objective loses without each new site, if points may be split.
-
-    It is inf where the other sites could not serve everyone, and NaN where it is not known.
-    """
-    inquiry = _inquiry(problem, search, budget)
-    return inquiry.losses(solution) if inquiry else np.full(len(solution.sites), np.nan)
-
-
-def _inquiry(problem: Problem, search: Search, budget: Budget) -> "Inquiry | None":
-    """None for a plain problem. Refuses terms that the objective or the method cannot keep."""
-    goal, terms = search.goal, problem.terms.in_force if problem.terms else []
-    if not terms and not goal.priced:
-        return None
+def checked_search(problem: Problem, search: Search) -> Search:
+    """The search as it is run. Refuses terms that the objective or the method cannot keep."""
+    goal, terms = search.goal, problem.terms.in_force
     if unkept := [name for name in terms if name not in goal.terms]:
         raise InputError(
             f"`objective={goal.name}` does not go with `{unkept[0]}`. "
             "Leave one of them out, or use `objective=median`."
         )
-    if search.method != "hybrid":
+    if terms and search.method != "hybrid":
         raise InputError(
             f"`method={search.method}` does not go with `{terms[0]}`. Use `method=hybrid`."
         )
-    from geochps.solver.capacity.answers import Inquiry
-
     check_problem(problem)
-    return Inquiry(problem, with_reach(problem, search), budget)
+    return with_reach(problem, search)
+
+
+def _allocated(
+    problem: Problem, search: Search, facilities: Ints, budget: Budget, in_part: bool = True
+) -> SearchResult:
+    if problem.is_plain(search.goal) or not len(facilities):
+        return by_nearest(problem, search.goal, facilities)
+    from geochps.solver.capacity.capacitated_search import CapacitatedSearch
+
+    return CapacitatedSearch(problem, search, budget).allocate(facilities, in_part)
+
+
+def _objective_before(problem: Problem, search: Search, budget: Budget) -> float | None:
+    if not len(problem.existing):
+        return None
+    today = _allocated(problem, search, np.arange(len(problem.existing)), budget, in_part=False)
+    if today.objective is None:
+        return math.inf if problem.is_plain(search.goal) else None
+    return audit(problem, search.goal, today)[1]
+
+
+def _count_warning(problem: Problem, result: SearchResult, p: int) -> str:
+    terms, q = problem.terms, len(problem.existing)
+    opened = np.count_nonzero(result.facilities >= q)
+    if terms.close and p:
+        if np.count_nonzero(problem.may_close) + p == terms.close:
+            return "`close` and `keep` leave no room for a new site."
+        return "" if opened else "No move pays: no candidate improves on the existing sites."
+    if opened >= p:
+        return ""
+    if not opened:
+        return "No new site helps: no candidate improves on the existing sites."
+    verb = "helps" if opened == 1 else "help"
+    return f"Only {opened} of the {p} new sites {verb}; the rest would add nothing."
+
+
+def _solution(
+    problem: Problem,
+    search: Search,
+    budget: Budget,
+    began: float,
+    result: SearchResult,
+    warnings: tuple[str, ...],
+    no_bound: str = "",
+) -> Solution:
+    """`no_bound` is the warning for a plan that was solved for, and strands some demand."""
+    goal, facilities, bound, q = search.goal, result.facilities, result.bound, len(problem.existing)
+    lines, objective = audit(problem, goal, result)
+    is_proved = bound is not None and bound == result.objective
+    if is_proved:
+        bound = objective
+    elif bound is not None and goal.sense * (objective - bound) <= 0:
+        bound = math.nextafter(objective, -goal.sense * math.inf)
+    left = problem.unserved_share(lines)
+    is_unrouted = left > 0
+    if is_unrouted.any() and not problem.is_plain(goal):
+        is_unrouted &= np.isinf(problem.least_cost)
+    if unrouted := float(problem.weights[is_unrouted].sum()):
+        warnings += (
+            f"Demand of weight {unrouted:,.10g} has no route to an open site, and is left out.",
+        )
+    is_short = result.objective is None and not no_bound
+    stopped = "interrupted" if budget.interrupted else "time-limit" if result.ran_out else "stalled"
+    return Solution(
+        sites=np.sort(problem.facilities[facilities[facilities >= q]]).tolist(),
+        objective=objective,
+        objective_before=_objective_before(problem, search, budget),
+        bound=bound,
+        optimal=is_proved,
+        unserved_weight=unrouted if goal.needs_reach else float(problem.weights @ left),
+        warnings=tuple(filter(None, (*warnings, no_bound * (bound is None)))),
+        seconds=time.perf_counter() - began,
+        stopped="proved" if is_proved else stopped,
+        closed=problem.existing[np.setdiff1d(np.arange(q), facilities)].tolist(),
+        shortfall=float(problem.loads @ (left * np.isfinite(problem.least_cost)))
+        if is_short
+        else 0.0,
+        facilities=facilities.tolist(),
+        allocation=lines,
+    )

@@ -4,19 +4,63 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Bools, Ints, pieces
+from geochps.arrays import Bools, Floats, Ints, pieces
+from geochps.solver.entry import checked_search
 from geochps.solver.large.pricing import move_costs
 from geochps.solver.model.aggregation import aggregate
 from geochps.solver.model.budget import Budget
-from geochps.solver.model.capped_problem import Capped
 from geochps.solver.model.cost_lists import build_lists
-from geochps.solver.model.cost_sources import CutOffCosts, Nearest, nearest
+from geochps.solver.model.cost_sources import CutOffCosts, Nearest, cost_matrix, nearest
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
+from geochps.solver.model.solution import Solution
 
 _NEARBY_PLACES = 20_000  # shared among the sites of a plan
 _ORDERING_ENTRIES = 300_000_000
 _STEPS_AT_ONCE = 16
+
+
+class SiteWorth(NamedTuple):
+    """A plan's new sites in the order of their labels: that of opening, or else of their demand."""
+
+    facilities: Ints
+    objectives: Floats  # once each site and those before it are open; empty with no opening order
+    losses: Floats  # without each alone; inf if the others cannot serve, and NaN if not known
+    alternatives: list[Ints]  # nearby places that would do nearly as well; empty likewise
+
+
+def site_worth(problem: Problem, search: Search, solution: Solution, budget: Budget) -> SiteWorth:
+    search, lines = checked_search(problem, search), solution.allocation
+    facilities, q = np.array(solution.facilities, np.int64), len(problem.existing)
+    new = facilities[facilities >= q]
+    if problem.is_plain(search.goal):
+        return _in_opening_order(problem, search, facilities)
+    from geochps.solver.capacity.capacitated_search import CapacitatedSearch
+
+    assert lines is not None
+    carried = problem.weights[lines.point] * lines.share
+    demand = np.bincount(lines.facility, carried, len(problem.facilities))
+    new = new[np.lexsort((problem.facilities[new], -demand[new]))]
+    losses = CapacitatedSearch(problem, search, budget).losses(facilities, new)
+    return SiteWorth(new, np.empty(0), losses, [])
+
+
+def _in_opening_order(problem: Problem, search: Search, facilities: Ints) -> SiteWorth:
+    """Sites that repeat a place come last, and any site at such a place is worth nothing."""
+    places, q = problem.facilities, len(problem.existing)
+    if len(old := facilities[facilities < q]) < q:
+        problem = Problem(problem.costs, problem.weights, places[old], problem.candidates)
+    _, first, count = np.unique(places[facilities], return_index=True, return_counts=True)
+    leading, count = facilities[first][facilities[first] >= q], count[facilities[first] >= q]
+    steps = opening_order(problem, search, places[leading])
+    order = np.searchsorted(places[leading], [step.site for step in steps])
+    new = np.append(leading[order], np.setdiff1d(facilities[len(old) :], leading))
+    objective = steps[-1].objective if steps else problem.objective(search, problem.existing_cost)
+    worth = SiteWorth(new, np.full(len(new), objective), np.zeros(len(new)), [new[:0]] * len(new))
+    for k, answer in enumerate(what_if(problem, search, places[leading[order]])):
+        worth.objectives[k], worth.alternatives[k] = steps[k].objective, answer.alternatives
+        worth.losses[k] = abs(answer.objective_without - objective) if count[order[k]] == 1 else 0.0
+    return worth
 
 
 class WhatIf(NamedTuple):
@@ -44,7 +88,9 @@ def what_if(problem: Problem, search: Search, sites: Ints, share: float = 0.01) 
     answers = []
     for k, nearby in enumerate(np.asarray(problem.candidates)[places]):
         without = np.where(serving.site == k, serving.second_cost, serving.cost)
-        alternatives = nearby[allowed[k] & ~np.isin(nearby, sites)]
+        first = np.sort(np.unique(nearby, return_index=True)[1])
+        is_free = ~np.isin(nearby[first], np.append(problem.existing, sites))
+        alternatives = nearby[first][allowed[k, first] & is_free]
         answers.append(WhatIf(problem.objective(search, without), alternatives))
     return answers
 
@@ -82,7 +128,7 @@ def _greedy_order(problem: Problem, search: Search, sites: Ints) -> list[int]:
         centre, group = aggregate(problem.costs.demand_layout[points], weight, most)
         points, weight = points[centre], np.bincount(group, weight).astype(np.float64)
     cap = problem.existing_cost[points]
-    costs = Capped(problem.costs.of_demand(points), sites, cap, weight).matrix(cap).T.copy()
+    costs = cost_matrix(problem.costs.of_demand(points), sites, cap)
     finite = np.concatenate(
         [costs[np.isfinite(costs)], cap[np.isfinite(cap)], [search.within or 0]]
     )

@@ -124,21 +124,15 @@ def chosen_sites(
     """The sites of the solver's own plan, or of a proposal under terms."""
     problem, q = study.problems[column], len(study.existing)
     assert solution.allocation is not None
-    if problem.terms is None:
+    if problem.is_plain(search.goal):
         sites = study.candidates.take(study.candidates.positions(np.array(solution.sites, np.intp)))
         return plain_sites(study, column, search, sites, solution.allocation, today)
     lines, facilities = solution.allocation, np.asarray(solution.facilities, np.intp)
-    added = facilities[facilities >= q]
-    added = added[np.argsort(problem.facilities[added], kind="stable")]  # as `solution.sites`
-    demand = np.bincount(
-        lines.facility, problem.weights[lines.point] * lines.share, q + len(problem.candidates)
-    )
-    order = np.argsort(-demand[added], kind="stable")
-    worth = np.asarray(solver.losses(problem, search, solution, budget), float)[order]
-    listed = np.concatenate([np.arange(q), added[order]])
-    position = np.full(len(demand), -1)
+    added, _, worth, _ = solver.site_worth(problem, search, solution, budget)
+    listed = np.concatenate([np.arange(q), added])
+    position = np.full(len(problem.facilities), -1)
     position[listed] = np.arange(len(listed))
-    sites = _with_columns(study, added[order] - q)
+    sites = _with_columns(study, added - q)
     after = lines._replace(facility=position[lines.facility])
     new = NewSites(sites, worth, np.empty(0), [])
     return ChosenSites(study, column, new, np.isin(listed, facilities), after, today)

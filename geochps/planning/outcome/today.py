@@ -34,7 +34,7 @@ class Today(NamedTuple):
 
 def assess_today(problem: Problem, search: Search, budget: Budget) -> Today:
     existing = np.arange(len(problem.existing))
-    if problem.terms is None or not len(existing):
+    if problem.is_plain(search.goal) or not len(existing):
         allocation = problem.allocation(existing[:0])
         if not len(existing):
             return Today(allocation)
@@ -45,7 +45,7 @@ def assess_today(problem: Problem, search: Search, budget: Budget) -> Today:
         lacking = _lacking_capacity(problem, existing)  # which coverage can live with
         return Today(service.allocation, service.objective, Shortfall(lacking) if lacking else None)
     unlimited = replace(problem, terms=replace(problem.terms, capacity=None, max_trip=None))
-    cheapest = solver.assess(unlimited, search, existing, budget).allocation
+    cheapest = solver.allocate(unlimited, search, existing, budget).allocation
     assert cheapest is not None
     return Today(cheapest, None, service, ignores_limits=True)
 
@@ -58,7 +58,7 @@ def as_it_stands(problem: Problem, search: Search, budget: Budget) -> Solution:
     try:
         return solver.solve(problem, 0, search, budget)
     except NoPlanError:
-        served = solver.assess(problem, search, np.arange(len(problem.existing)), budget)
+        served = solver.allocate(problem, search, np.arange(len(problem.existing)), budget)
         assert served.allocation is not None
         if not problem.weights[served.allocation.point].any():
             raise
@@ -72,19 +72,18 @@ def serve_from(
 ) -> Solution | Shortfall:
     """The best allocation to just these facilities under the terms, or by how much they fail."""
     terms = problem.terms
-    assert terms is not None
     if search.goal.needs_reach:  # Leaving demand out is then part of the plan.
-        return solver.assess(problem, search, facilities, budget)
+        return solver.allocate(problem, search, facilities, budget)
     if terms.max_trip is None and (lacking := _lacking_capacity(problem, facilities)):
         return Shortfall(lacking)
-    solution = solver.assess(problem, search, facilities, budget)
+    solution = solver.allocate(problem, search, facilities, budget)
     if _serves_all(solution):
         return solution
     if terms.capacity is None or terms.split:
         return Shortfall(solution.shortfall)
     # What is left over when points may be shared is a fact, and no luck of the packing.
     shared = replace(problem, terms=replace(terms, split=True))
-    if _serves_all(least := solver.assess(shared, search, facilities, budget)):
+    if _serves_all(least := solver.allocate(shared, search, facilities, budget)):
         return Shortfall(solution.shortfall, split_would_do=True)
     return Shortfall(least.shortfall)
 
@@ -99,7 +98,7 @@ def _serves_all(solution: Solution) -> bool:
 
 def _lacking_capacity(problem: Problem, facilities: Ints) -> float:
     terms = problem.terms
-    if terms is None or terms.capacity is None:
+    if terms.capacity is None:
         return 0.0
     load = float((problem.weights if terms.load is None else terms.load).sum())
     lacking = load - float(terms.capacity[facilities].sum())

@@ -65,10 +65,10 @@ class Study:
         problem = Problem(self.costs, weights(first), *sites, terms=self._terms())
         return {first: problem} | {name: problem.reweighted(weights(name)) for name in others}
 
-    def _terms(self) -> Terms | None:
+    def _terms(self) -> Terms:
         request, demand = self.request, self.demand
         if not request.has_terms:
-            return None
+            return Terms()
         limits, money = request.capacity, request.money
         facilities = self.existing.followed_by(self.candidates)
         any_column = next(iter(demand.layer.weights))

@@ -6,7 +6,7 @@ import numpy as np
 
 from geochps.arrays import Ints
 from geochps.errors import InputError
-from geochps.solver.capacity.cost_table import KEPT, CostTable, Nearness, Plan, cutoff_for
+from geochps.solver.capacity.cost_table import KEPT, CostTable, Plan, cutoff_for, nearness
 from geochps.solver.capacity.formulation import Formulation
 from geochps.solver.capacity.polish.rounding import rounded
 from geochps.solver.capacity.polish.transport import dual_value, transport
@@ -20,9 +20,7 @@ MOST_OPEN_SITES = 3_000
 
 class Outcome(NamedTuple):
     plan: Plan  # its sites are those of the formulation; its prices mean nothing
-    bound: (
-        float  # the plan's value if it is proved optimal; inf if it is proved that none is feasible
-    )
+    bound: float  # the plan's value if that is proved optimal; inf if it is proved that none fits
     warning: str = ""
 
 
@@ -60,7 +58,7 @@ def outcome_of(search: TableSearch, sites: Ints) -> Outcome:
     return Outcome(renumbered(search.best, sites), np.inf if is_impossible else search.bound)
 
 
-def full_table(model: Formulation, effort: Effort) -> tuple[CostTable, Nearness]:
+def check_memory(model: Formulation, effort: Effort) -> None:
     sites, points = model.shape
     if (needed := _BYTES_PER_CELL * sites * points) > effort.memory_bytes:
         raise InputError(
@@ -68,25 +66,29 @@ def full_table(model: Formulation, effort: Effort) -> tuple[CostTable, Nearness]
             f"{needed / 1e6:,.0f} MB, and `memory` allows {effort.memory_bytes / 1e6:,.4g} MB. "
             "Raise `memory`, or use fewer points."
         )
+
+
+def full_table(model: Formulation, effort: Effort) -> CostTable:
+    check_memory(model, effort)
     return model.table(model.trips(Budget()))
 
 
-def allocate(model: Formulation, sites: Ints, effort: Effort, budget: Budget) -> Outcome:
-    """The best allocation found to exactly these sites."""
-    table, near = full_table(model.fixed(sites), effort)
-    every = np.arange(len(sites))
+def allocate(model: Formulation, effort: Effort, budget: Budget) -> Outcome:
+    """The best allocation found to a model's sites, which are all open."""
+    table, every = full_table(model, effort), np.arange(model.shape[0])
     plan = transport(table, every, Budget())[0]
     if plan.excess:
-        return Outcome(renumbered(plan, sites), np.inf)
+        return Outcome(plan, np.inf)
     bound = dual_value(table, plan)
     if model.whole and not plan.is_whole:
-        if effort.proving or model.shape[1] <= 100 * len(sites):
+        if effort.proving or model.shape[1] <= 100 * len(every):
+            near = nearness(model.trips(Budget()), model.open_count)
             search = TableSearch(table, near, True, effort.random, [every], budget)
             search.run(0.2 * patience(model, budget), budget, effort.proving, reporting=False)
-            return outcome_of(search, sites)
+            return outcome_of(search, every)
         plan = rounded(table, plan, effort.random, budget)
     is_proved = not plan.excess and bound >= cutoff_for(table, plan)
-    return Outcome(renumbered(plan, sites), plan.value if is_proved else max(bound, 0.0))
+    return Outcome(plan, plan.value if is_proved else max(bound, 0.0))
 
 
 def starts_for(model: Formulation, start: Ints) -> list[Ints]:
@@ -99,7 +101,7 @@ def starts_for(model: Formulation, start: Ints) -> list[Ints]:
 
 def search_table(model: Formulation, start: Ints, effort: Effort, budget: Budget) -> Outcome:
     """`start` holds the sites to try first, in order."""
-    table, near = model.table(model.trips(Budget()))
+    table, near = model.searchable(Budget())
     search = TableSearch(table, near, model.whole, effort.random, starts_for(model, start), budget)
     search.run(patience(model, budget), budget, effort.proving)
     return outcome_of(search, np.arange(model.shape[0]))

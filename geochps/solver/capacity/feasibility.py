@@ -7,7 +7,6 @@ import numpy as np
 from geochps.arrays import Floats, Ints
 from geochps.solver.capacity.cost_table import CLOSABLE, FIT, KEPT, NEW, Limits
 from geochps.solver.capacity.formulation import NOWHERE, Formulation, Points, Sites
-from geochps.solver.model.cost_sources import nearest
 from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.terms import Terms
@@ -22,42 +21,21 @@ def amount(value: float) -> str:
     )
 
 
-def formulate(
-    problem: Problem, terms: Terms, goal: Median, facilities: Ints | None = None
-) -> tuple[Formulation, Ints, Floats]:
-    """The model with no limits on the count of sites yet, the points in it, and their least trips.
+def formulate(problem: Problem, goal: Median) -> tuple[Formulation, Ints]:
+    """The model with no limits on the count of sites yet, and the points in it.
 
-    It leaves out the points that ask for nothing, and those that none of `facilities` reaches.
+    It leaves out the points that ask for nothing, and those that no facility reaches.
     """
-    place, q = problem.facilities, len(problem.existing)
+    terms, by_facility, reach = problem.terms, problem.by_facility, problem.reach(goal)
     weight = np.asarray(problem.weights, np.float64)
-    load = (
-        weight
-        if terms.load is None or terms.capacity is None
-        else np.asarray(terms.load, np.float64)
-    )
-
-    def by_facility(values: Floats | None, default: float) -> Floats:
-        return np.full(len(place), default) if values is None else np.asarray(values, np.float64)
-
-    kind = np.full(len(place), NEW, np.int8)
-    kind[:q] = CLOSABLE if terms.close else KEPT
-    if terms.keep is not None:
-        kind[:q][np.asarray(terms.keep, np.bool_)] = KEPT
-    site_cost = by_facility(terms.site_cost if goal.priced else None, 0.0)
-    sites = Sites(
-        place,
-        by_facility(terms.capacity, np.inf),
-        site_cost,
-        by_facility(terms.supply_cost, 0.0),
-        kind,
-    )
-    least = nearest(
-        problem.costs, np.unique(place if facilities is None else place[facilities])
-    ).cost
-    reach = min(limit for limit in (terms.max_trip, goal.within, np.inf) if limit is not None)
-    is_asked = (weight > 0) | ((load > 0) & (not goal.needs_reach))
-    counted = np.flatnonzero(is_asked & np.isfinite(least) & (least <= reach))
+    load = weight if terms.capacity is None else np.asarray(problem.loads, np.float64)
+    kind = np.full(len(problem.facilities), NEW, np.int8)
+    kind[: len(problem.existing)] = np.where(problem.may_close, CLOSABLE, KEPT)
+    site_cost = by_facility(terms.site_cost if goal.priced else None)
+    capacity, supply_cost = by_facility(terms.capacity, np.inf), by_facility(terms.supply_cost)
+    sites = Sites(problem.facilities, capacity, site_cost, supply_cost, kind)
+    least = problem.least_cost
+    counted = np.flatnonzero(problem.is_asked(goal) & np.isfinite(least) & (least <= reach))
     load, weight = load[counted], weight[counted]
     load[load < 1e-30 * load.max(initial=0.0)] = 0.0  # a cost divided by it would overflow
     sites = sites._replace(capacity=np.where(sites.capacity >= load.sum(), np.inf, sites.capacity))
@@ -69,7 +47,7 @@ def formulate(
     )
     if goal.needs_reach:
         model = model.optional(weight, weight=0 * weight, total=float(weight.sum()))
-    return model, counted, np.where(is_asked, least, 0.0)
+    return model, counted
 
 
 def limits_for(model: Formulation, terms: Terms, p: int | None, is_priced: bool) -> Limits:

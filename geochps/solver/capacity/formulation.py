@@ -22,7 +22,7 @@ from geochps.arrays import Floats, Ints
 from geochps.jit import kernel
 from geochps.solver.capacity.cost_table import FIT, KEPT, CostTable, Limits, Nearness, nearness
 from geochps.solver.model.budget import Budget
-from geochps.solver.model.cost_sources import Costs
+from geochps.solver.model.cost_sources import Costs, cost_matrix
 
 NOWHERE = -1  # the place of the site that stands for being left unserved
 
@@ -116,31 +116,19 @@ class Formulation:
 
     def trips(self, budget: Budget, most: Floats | None = None) -> Floats:
         """By [site, point]; inf past the radius."""
-        trips, radius = np.full(self.shape, np.inf), self.radius(most)
-        real = np.flatnonzero(self.sites.place != NOWHERE)
+        return cost_matrix(self.costs, self.sites.place, self.radius(most), budget.check)
 
-        def fill(points: Ints, sites: Ints, block: Floats) -> None:
-            budget.check()
-            trips[np.ix_(real[sites], points)] = np.where(
-                block < radius[points, None], block, np.inf
-            ).T
+    def searchable(self, budget: Budget, most: Floats | None = None) -> tuple[CostTable, Nearness]:
+        """The table, and the lists that guide a search on it."""
+        near = nearness(trips := self.trips(budget, most), self.open_count)
+        return self.table(trips), near
 
-        self.costs.scan(self.sites.place[real], radius, fill)
-        return trips
-
-    def table(self, trips: Floats) -> tuple[CostTable, Nearness]:
+    def table(self, trips: Floats) -> CostTable:
         """The table takes over the memory of `trips`."""
-        near, sites, dearest = nearness(trips, self.open_count), self.sites, np.zeros(self.shape[1])
+        sites, dearest = self.sites, np.zeros(self.shape[1])
         _trips_to_costs(trips, self.points, sites, self.whole, dearest)
         ceiling = 2 * float(dearest.sum() + sites.site_cost.sum()) or 1.0
-        load = self.points.load
+        load, limits = self.points.load, self.limits
         return CostTable(
-            trips,
-            load,
-            sites.capacity,
-            sites.site_cost,
-            sites.kind,
-            self.limits,
-            ceiling,
-            self.total,
-        ), near
+            trips, load, sites.capacity, sites.site_cost, sites.kind, limits, ceiling, self.total
+        )

@@ -169,7 +169,7 @@ class StandIns:
             np.searchsorted(sites, start),
             multiplier is None,
         )
-        table, near = model.table(model.trips(Budget() if is_first else budget, radius))
+        table, near = model.searchable(Budget() if is_first else budget, radius)
         starts = starts_for(model, start) if is_first else [start]
         search = TableSearch(table, near, False, self._effort.random, starts, budget, multiplier)
         waiting = patience(model, Budget()) * (1.0 if search.best.excess else _STAND_IN_PATIENCE)
@@ -186,7 +186,7 @@ class StandIns:
 
     def _offer(self, sites: Ints, price: Floats, budget: Budget) -> tuple[CostTable, Plan]:
         """Allocate all demand to these sites. Returns their table, and the split plan on it."""
-        table = full_table(self._model.fixed(sites), self._effort)[0]
+        table = full_table(self._model.fixed(sites), self._effort)
         split = plan = transport(table, np.arange(len(sites)), Budget(), price)[0]
         if not self._plans or split.rank < self._best.rank:
             if self._model.whole and not split.is_whole:
@@ -254,7 +254,7 @@ class StandIns:
     def _search_exact(self, sites: Ints, budget: Budget) -> Outcome:
         progress.stage("Searching on all of the demand")
         model, effort = self._model.with_sites(sites), self._effort
-        table, near = model.table(model.trips(budget))
+        table, near = model.searchable(budget)
         start = np.searchsorted(sites, self._best.sites)
         search = TableSearch(
             table, near, model.whole, effort.random, [start], budget, self._multiplier
@@ -288,9 +288,7 @@ class StandIns:
             near, np.argsort(self._to_open[near], axis=1, kind="stable"), axis=1
         )
         sites = np.union1d(best.sites, richest[:, : each * len(best.sites) // len(moving) - 1])
-        local = model.with_sites(sites)
-        table, nearness = local.table(local.trips(budget))
-        search = SplitSearch(table, nearness, budget)
+        search = SplitSearch(*model.with_sites(sites).searchable(budget), budget)
         plan = search.polish(
             search.allocate(np.searchsorted(sites, best.sites)), np.arange(len(sites))
         )

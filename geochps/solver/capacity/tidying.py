@@ -7,7 +7,7 @@ import numpy as np
 from geochps.arrays import Floats, Ints
 from geochps.solver.capacity.cost_table import CLOSABLE, FIT, NEW, CostTable, Flows, Plan, scored
 from geochps.solver.capacity.direct import Effort, full_table
-from geochps.solver.capacity.formulation import NOWHERE, Formulation, Points
+from geochps.solver.capacity.formulation import Formulation, Points
 from geochps.solver.capacity.polish.rounding import rounded
 from geochps.solver.capacity.polish.transport import transport
 from geochps.solver.model.budget import Budget
@@ -49,23 +49,25 @@ def least_changed(table: CostTable, plan: Plan, may_shrink: bool) -> Plan:
         np.bincount(pair // len(is_open))[pair // len(is_open)] == 1, 1.0, np.bincount(line, share)
     )
     flows = Flows(pair // len(is_open), pair % len(is_open), share)
-    return scored(table, np.flatnonzero(is_open), flows, plan.price)
+    before = scored(table, plan.sites, plan.flows, plan.price).value
+    tidy = scored(table, np.flatnonzero(is_open), flows, plan.price)
+    # An error in the search's own value is passed on, for the audit to find.
+    return tidy._replace(value=tidy.value * (plan.value / before) if before else plan.value)
 
 
 def with_short_trips(
-    model: Formulation, plan: Plan, weight: Floats, effort: Effort, budget: Budget
-) -> Plan:
-    """Where trips cost nothing: the same demand served, by the shortest trips that fit."""
-    is_covered = model.sites.place[plan.flows.site] != NOWHERE
-    point, site, share = plan.flows.take(is_covered)
+    model: Formulation, sites: Ints, flows: Flows, weight: Floats, effort: Effort, budget: Budget
+) -> Flows:
+    """Where trips cost nothing: the same demand served, by the shortest trips that fit.
+
+    The model has only `sites`.
+    """
+    (point, site, share), every = flows, np.arange(len(sites))
     covered, line = np.unique(point, return_inverse=True)
-    if not len(covered):
-        return plan
     part, load = np.bincount(line, share), model.points.load
     points = Points(part * weight[covered], part * load[covered], np.full(len(covered), np.inf))
-    sites = plan.sites[model.sites.place[plan.sites] != NOWHERE]
-    trips = replace(model, costs=model.costs.of_demand(covered), points=points).fixed(sites)
-    table, every = full_table(trips, effort)[0], np.arange(len(sites))
+    trips = replace(model, costs=model.costs.of_demand(covered), points=points).fixed(every)
+    table = full_table(trips, effort)
     flows = Flows(line, np.searchsorted(sites, site), share / part[line])
     plans = [
         scored(table, every, flows, np.zeros(len(sites))),
@@ -75,8 +77,4 @@ def with_short_trips(
         plans = [plans[0], *(rounded(table, each, effort.random, budget) for each in plans)]
     best = min(plans, key=lambda each: each.rank).flows
     part = np.where(part > 1 - 1e-12, 1.0, part)
-    shorter = covered[best.point], sites[best.site], best.share * part[best.point]
-    flows = Flows._make(
-        np.append(new, old[~is_covered]) for new, old in zip(shorter, plan.flows, strict=True)
-    )
-    return plan._replace(flows=flows)
+    return Flows(covered[best.point], sites[best.site], best.share * part[best.point])

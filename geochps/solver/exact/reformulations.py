@@ -12,7 +12,7 @@ from geochps.solver.harmony.improviser import Improviser
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.capped_problem import Capped
 from geochps.solver.model.cost_lists import Lists, build_lists, with_finite_caps
-from geochps.solver.model.cost_sources import MatrixCosts
+from geochps.solver.model.cost_sources import MatrixCosts, cost_matrix
 from geochps.solver.model.incumbent import PRECISION, Incumbent, all_whole, final_bound, proof_level
 
 MOST_PAIRS = 1_000_000
@@ -49,7 +49,9 @@ def solve_reformulated(
 ) -> Incumbent:
     counted = np.flatnonzero(problem.weight > 0)
     weight, cap = np.ones(len(counted)) if center else problem.weight[counted], problem.cap[counted]
-    costs = problem.of_points(counted, weight).matrix(np.full(len(counted), np.inf))
+    costs = cost_matrix(
+        problem.costs.of_demand(counted), problem.candidates, np.full(len(counted), np.inf)
+    ).T
     if method == "drezner":
         costs, unused = drezner(costs, cap), np.full(len(cap), np.inf)
     else:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Bools, Floats, Ints
 
 
 class Allocation(NamedTuple):
@@ -18,6 +18,9 @@ class Allocation(NamedTuple):
     facility: Ints
     share: Floats  # of the point; its lines sum to 1
     cost: Floats  # of the trip
+
+    def take(self, lines: Bools | Ints) -> "Allocation":
+        return Allocation._make(part[lines] for part in self)
 
     @classmethod
     def whole(cls, facility: Ints, cost: Floats) -> "Allocation":

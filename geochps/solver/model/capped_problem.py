@@ -110,16 +110,6 @@ class Capped:
             build_lists(self.costs, self.candidates[sites], radius, self.weight, budget)
         )
 
-    def matrix(self, radius: Floats) -> Floats:
-        """Every cost below its point's radius, and inf for the rest."""
-        matrix = np.full((len(radius), len(self.candidates)), np.inf)
-
-        def fill(rows: Ints, columns: Ints, block: Floats) -> None:
-            matrix[np.ix_(rows, columns)] = np.where(block < radius[rows, None], block, np.inf)
-
-        self.costs.scan(self.candidates, radius, fill)
-        return matrix
-
     def of_points(self, points: Ints, weight: Floats) -> "Capped":
         return Capped(self.costs.of_demand(points), self.candidates, self.cap[points], weight)
 

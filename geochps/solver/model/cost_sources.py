@@ -85,6 +85,20 @@ def nearest(costs: Costs, sites: Ints) -> Nearest:
     return Nearest(cost[:, 0].copy(), site.astype(np.int32), cost[:, 1].copy())
 
 
+def cost_matrix(
+    costs: Costs, sites: Ints, radius: Floats, check: Callable[[], None] = lambda: None
+) -> Floats:
+    """By [site, point]: every cost below its point's radius, else inf. Site -1 reaches none."""
+    matrix, real = np.full((len(sites), len(radius)), np.inf), np.flatnonzero(sites >= 0)
+
+    def fill(points: Ints, rows: Ints, block: Floats) -> None:
+        check()
+        matrix[np.ix_(real[rows], points)] = np.where(block < radius[points, None], block, np.inf).T
+
+    costs.scan(sites[real], radius, fill)
+    return matrix
+
+
 class _DenseCosts:
     """Costs of which any block can be had directly."""
 

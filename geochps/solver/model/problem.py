@@ -9,9 +9,10 @@ import numpy as np
 from geochps.arrays import Bools, Floats, Ints
 from geochps.solver.model.allocation import Allocation
 from geochps.solver.model.capped_problem import Capped
-from geochps.solver.model.cost_sources import Costs, CutOffCosts, Nearest, nearest
+from geochps.solver.model.cost_sources import Costs, CutOffCosts, cost_matrix, nearest
 from geochps.solver.model.search import Search
 from geochps.solver.model.terms import Terms
+from geochps.solver.objectives.median import Median
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class Problem:
     weights: Floats
     existing: Ints
     candidates: Ints
-    terms: Terms | None = None
+    terms: Terms = field(default_factory=Terms)
     _routed: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     def reweighted(self, weights: Floats) -> "Problem":
@@ -42,28 +43,52 @@ class Problem:
             Problem(costs, weights, self.existing, self.candidates, _routed=routed), place
         )
 
-    @property
+    @cached_property
     def facilities(self) -> Ints:
         return np.concatenate([self.existing, self.candidates]).astype(np.int64)
 
+    def by_facility(self, values: Floats | None, default: float = 0.0) -> Floats:
+        return np.full(len(self.facilities), default if values is None else values, np.float64)
+
     @property
-    def _nearest_existing(self) -> Nearest:
-        if "existing" not in self._routed:
-            self._routed["existing"] = nearest(self.costs, self.existing)
-        return self._routed["existing"]
+    def may_close(self) -> Bools:
+        """By existing site."""
+        closable = np.full(len(self.existing), self.terms.close > 0)
+        return closable if self.terms.keep is None else closable & ~self.terms.keep
+
+    @property
+    def loads(self) -> Floats:
+        return self.weights if self.terms.load is None else self.terms.load
+
+    def is_plain(self, goal: Median) -> bool:
+        return not self.terms.in_force and not goal.priced
+
+    def is_asked(self, goal: Median) -> Bools:
+        """The points that weigh in the objective, or that must be given room."""
+        needs_room = self.terms.capacity is not None and not goal.needs_reach
+        return (self.weights > 0) | ((self.loads > 0) & needs_room)
+
+    def reach(self, goal: Median) -> float:
+        """The longest trip that is of use."""
+        return min(
+            limit for limit in (self.terms.max_trip, goal.within, np.inf) if limit is not None
+        )
 
     @property
     def existing_cost(self) -> Floats:
         """Each point's cost from its nearest existing site, or inf."""
-        return self._nearest_existing.cost
+        return self.trips(self.nearest_allocation(np.arange(len(self.existing))))
+
+    @cached_property
+    def least_cost(self) -> Floats:
+        """The same from its nearest site or candidate."""
+        return np.minimum(self.existing_cost, self._capped(self.weights).closest.cost)
 
     @cached_property
     def counted(self) -> Bools:
         """The points that have weight, and that some site can reach."""
         reachable = np.isfinite(self.existing_cost)
-        if not reachable.all():
-            reachable |= np.isfinite(self._capped(self.weights).closest.cost)
-        return reachable & (np.asarray(self.weights) > 0)
+        return (self.weights > 0) & (reachable if reachable.all() else np.isfinite(self.least_cost))
 
     def capped(self, within: float | None = None) -> Capped:
         """The median problem. Given `within`, its value is the weight out of reach."""
@@ -79,13 +104,32 @@ class Problem:
         return Capped(costs, candidates, cap, weight, graded=within is None, routed=routed)
 
     def allocation(self, new_sites: Ints) -> Allocation:
-        """Each point goes to its nearest site. On a tie it stays with an existing one."""
-        chosen = np.flatnonzero(np.isin(self.candidates, new_sites))
-        old, new = self._nearest_existing, nearest(self.costs, np.asarray(self.candidates)[chosen])
-        moved = new.cost < old.cost
-        facility = old.site.astype(np.int64)
-        facility[moved] = len(self.existing) + chosen[new.site[moved]]
-        return Allocation.whole(facility, np.minimum(old.cost, new.cost))
+        is_open = np.append(np.ones(len(self.existing)), np.isin(self.candidates, new_sites))
+        return self.nearest_allocation(np.flatnonzero(is_open))
+
+    def nearest_allocation(self, facilities: Ints) -> Allocation:
+        """Each point goes to the nearest of these, or on a tie to the earlier."""
+        is_today = np.array_equal(facilities, np.arange(len(self.existing)))
+        last = self._routed.get(key := "today" if is_today else "plan")
+        if last is None or not np.array_equal(last[0], facilities):
+            cost, site, _ = nearest(self.costs, self.facilities[facilities])
+            lines = Allocation.whole(np.append(facilities, -1)[site], cost)
+            last = self._routed[key] = facilities.copy(), lines
+        return last[1]
+
+    def trips_from(self, facilities: Ints, reach: float) -> Floats:
+        """By [facility, point], with inf past the reach. The last sites' routing is kept."""
+        sites, rows = self.facilities[facilities], self._routed.get(("rows", reach), {})
+        if len(missing := np.setdiff1d(sites, list(rows))):
+            radius = np.full(len(self.weights), np.nextafter(reach, np.inf))
+            rows = {site: rows[site].copy() for site in sites if site in rows}
+            rows |= zip(missing, cost_matrix(self.costs, missing, radius), strict=True)
+            self._routed["rows", reach] = rows
+        return np.array([rows[site] for site in sites]).reshape(-1, len(self.weights))
+
+    def unserved_share(self, lines: Allocation) -> Floats:
+        left = 1 - np.bincount(lines.point, lines.share, len(self.weights)).astype(np.float64)
+        return np.where(left < 1e-9, 0.0, left)
 
     def trips(self, allocation: Allocation) -> Floats:
         """Each point's trip where none is shared, or inf."""
@@ -96,7 +140,7 @@ class Problem:
     def objective(self, search: Search, trips: Floats) -> float:
         """The objective when each point pays its trip: inf if one that counts has none."""
         counted = self.counted
-        return search.goal.score(np.asarray(self.weights, np.float64)[counted], trips[counted])
+        return search.goal.score(self.weights[counted], trips[counted])
 
 
 class Merged(NamedTuple):

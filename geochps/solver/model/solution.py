@@ -2,12 +2,24 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from geochps.arrays import Floats, Ints
     from geochps.solver.model.allocation import Allocation
+
+
+class SearchResult(NamedTuple):
+    """What a search claims. Only the audit makes a `Solution` of it."""
+
+    facilities: "Ints"  # the open ones, in ascending order
+    flows: "tuple[Ints, Ints, Floats] | None" = None  # point, facility, share. None: the nearest
+    objective: float | None = None  # None if demand is left out that must be served
+    bound: float | None = None  # equal to the objective only if that is proved
+    ran_out: bool = False  # of time
+    warning: str = ""
 
 
 @dataclass(frozen=True)

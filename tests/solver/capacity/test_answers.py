@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 import geochps
 from benchmarks.capacity_files import cases
-from geochps.solver import Budget, NoPlanError, Problem, Search, Terms, assess, losses, solve
+from geochps.solver import Budget, NoPlanError, Problem, Search, Terms, allocate, site_worth, solve
 from geochps.solver.model.cost_sources import MatrixCosts
 from tests.solver.capacity.cases import Oracle
 
@@ -76,11 +76,11 @@ def test_p_0_is_today_s_network():
 def test_sites_that_are_too_small_serve_what_they_can(split):
     terms = Terms(capacity=np.full(4, 2.0), split=split)
     problem = Problem(MatrixCosts(LINE), np.ones(6), np.array([0, 5]), np.array([2, 3]), terms)
-    today = assess(problem, Search(), [0, 1], Budget())
+    today = allocate(problem, Search(), [0, 1], Budget())
     assert (today.shortfall, today.objective, today.bound) == (2, 2, None)
     plan = solve(problem, 2, Search(), Budget())
     assert (plan.objective, plan.objective_before) == (2, None)
-    assert losses(problem, Search(), plan, Budget()).tolist() == [1, 1]
+    assert site_worth(problem, Search(), plan, Budget()).losses.tolist() == [1, 1]
 
 
 @pytest.mark.parametrize(
@@ -140,5 +140,5 @@ def test_stand_ins_hold_enough_sites_where_many_share_a_place():
 
 def test_given_sites_are_not_called_optimal_while_a_point_is_out_of_all_reach():
     problem = Problem(MatrixCosts(LINE), np.ones(6), np.arange(1), np.array([1]), Terms(max_trip=2))
-    today = assess(problem, Search(), [0, 1], Budget())
+    today = allocate(problem, Search(), [0, 1], Budget())
     assert (today.optimal, today.bound, today.shortfall) == (False, None, 2)

@@ -137,7 +137,7 @@ def test_pricing_without_a_table_gives_the_table_s_bound(seed, is_exact):
         np.arange(260), table.capacity / 3, table.site_cost, random.random(260), table.kind
     )
     model = Formulation(MatrixCosts(table.cost.T.copy()), points, sites, table.limits, 15.0, False)
-    multiplier, full = 30 * random.random(30), model.table(model.trips(Budget()))[0]
+    multiplier, full = 30 * random.random(30), model.table(model.trips(Budget()))
     exact = value_sites(
         subproblem(full, False, dense_columns(full.cost)), multiplier, price := np.zeros(260)
     )

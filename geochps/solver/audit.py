@@ -1,0 +1,93 @@
+"""Check a search's result against the problem as it was stated, trusting none of its figures."""
+
+import math
+
+import numpy as np
+
+from geochps.arrays import Bools, Floats, Ints
+from geochps.solver.model.allocation import Allocation
+from geochps.solver.model.problem import Problem
+from geochps.solver.model.solution import SearchResult
+from geochps.solver.objectives.median import Median
+
+_ROUNDING = 1e-9
+
+
+def audit(problem: Problem, goal: Median, result: SearchResult) -> tuple[Allocation, float]:
+    """Who serves whom, and the objective. Raises AssertionError if the search is at fault."""
+    facilities, claimed, bound = result.facilities, result.objective, result.bound
+    if result.flows is None:
+        lines = problem.nearest_allocation(facilities)
+    else:
+        lines = _routed(problem, goal, facilities, *result.flows)
+    _require(keeps_limits(problem, lines), "it breaks a limit")
+    objective = objective_of(problem, goal, facilities, lines)
+    if claimed is None:
+        _require(bound is None, "it has a bound and no objective")
+        return lines, objective
+    _require(not left_out(problem, goal, lines).any(), "it leaves demand out")
+    slack = _ROUNDING * (problem.weights.sum() if goal.needs_reach else objective)
+    _require(abs(claimed - objective) <= slack, f"it scores {objective!r}, not {claimed!r}")
+    _require(bound is None or goal.sense * (bound - claimed) <= 100 * slack, "it beats its bound")
+    return lines, objective
+
+
+def check_count(problem: Problem, goal: Median, facilities: Ints, p: int | None) -> None:
+    """A plan that was solved for opens and closes no more than it may."""
+    terms, closed = problem.terms, np.setdiff1d(np.arange(len(problem.existing)), facilities)
+    new, most = np.count_nonzero(facilities >= len(problem.existing)), math.inf if p is None else p
+    is_allowed = new <= most and (goal.priced or new - len(closed) <= most - terms.close)
+    _require(is_allowed and len(closed) <= terms.close, "it has the wrong number of sites")
+    _require(terms.keep is None or not terms.keep[closed].any(), "it closes a site that is kept")
+
+
+def _require(holds: bool | np.bool_, fault: str) -> None:
+    if not holds:
+        raise AssertionError(f"The plan that was found fails its audit: {fault}.")
+
+
+def _routed(
+    problem: Problem, goal: Median, facilities: Ints, point: Ints, site: Ints, share: Floats
+) -> Allocation:
+    """The flows with their trips. A point that asks for nothing goes to its nearest site."""
+    _require(np.isin(site, facilities).all(), "it uses a site that is not open")
+    trips = problem.trips_from(facilities, problem.reach(goal))
+    is_idle = (problem.weights == 0) & ((problem.loads == 0) | (problem.terms.capacity is None))
+    is_idle[point] = False
+    idle = np.flatnonzero(is_idle & np.isfinite(trips).any(axis=0))
+    row = np.append(np.searchsorted(facilities, site), trips[:, idle].argmin(axis=0))
+    point, share = np.append(point, idle), np.append(share, np.ones(len(idle)))
+    lines = Allocation(point, facilities[row], share, trips[row, point])
+    return lines.take(np.lexsort((row, point)))
+
+
+def keeps_limits(problem: Problem, lines: Allocation) -> bool:
+    """Whether every trip has a route in reach, no site is overfull, and whole points are whole."""
+    terms = problem.terms
+    used = np.bincount(
+        lines.facility, lines.share * problem.loads[lines.point], len(problem.facilities)
+    )
+    return bool(
+        np.isfinite(lines.cost).all()
+        and (terms.capacity is None or (used <= (1 + _ROUNDING) * terms.capacity).all())
+        and (lines.share > 0 if terms.split else lines.share == 1).all()
+        and (np.bincount(lines.point, lines.share) <= 1 + _ROUNDING).all()
+    )
+
+
+def left_out(problem: Problem, goal: Median, lines: Allocation) -> Bools:
+    """The points that a plan must serve, and that these lines do not serve in full."""
+    is_left = (problem.unserved_share(lines) > 0) & problem.is_asked(goal) & (not goal.needs_reach)
+    if is_left.any() and problem.terms.max_trip is None:
+        is_left &= np.isfinite(problem.least_cost)
+    return is_left
+
+
+def objective_of(problem: Problem, goal: Median, facilities: Ints, lines: Allocation) -> float:
+    """For the demand that the lines serve."""
+    terms, lines = problem.terms, lines.take(problem.weights[lines.point] > 0)
+    trips = lines.cost + problem.by_facility(terms.supply_cost)[lines.facility]
+    score = goal.score(problem.weights[lines.point] * lines.share, trips)
+    if not goal.priced:
+        return score
+    return float(terms.unit_cost * score + problem.by_facility(terms.site_cost)[facilities].sum())

@@ -1,0 +1,191 @@
+"""Under terms: the best plan, the best use of given sites, and what each site is worth."""
+
+from contextlib import suppress
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from geochps.arrays import Floats, Ints
+from geochps.errors import InputError
+from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, Flows, Limits, Plan
+from geochps.solver.capacity.direct import (
+    MOST_OPEN_SITES,
+    Effort,
+    Outcome,
+    allocate,
+    check_memory,
+    full_table,
+    renumbered,
+    search_table,
+)
+from geochps.solver.capacity.feasibility import (
+    check_reach,
+    checked_limits,
+    formulate,
+    limits_for,
+    no_plan,
+)
+from geochps.solver.capacity.formulation import NOWHERE, Formulation
+from geochps.solver.capacity.polish.transport import transport
+from geochps.solver.capacity.stand_ins import StandIns, needs_stand_ins
+from geochps.solver.capacity.tidying import least_changed, with_short_trips
+from geochps.solver.model.budget import Budget, OutOfTimeError
+from geochps.solver.model.cost_sources import MatrixCosts
+from geochps.solver.model.incumbent import reporting_from
+from geochps.solver.model.problem import Problem
+from geochps.solver.model.search import Search
+from geochps.solver.model.solution import SearchResult
+
+_MOST_LOSS_CELLS = 300_000_000
+# Every plan of a sweep is compared with the same allocation to today's sites.
+_TODAY: WeakKeyDictionary[Problem, dict[Search, Outcome]] = WeakKeyDictionary()
+
+
+class CapacitatedSearch:
+    """One problem under one search's settings."""
+
+    def __init__(self, problem: Problem, search: Search, budget: Budget) -> None:
+        self._problem, self._search, self._budget = problem, search, budget
+        self._terms, self._goal, self._q = problem.terms, search.goal, len(problem.existing)
+        self._model, self._counted = formulate(problem, self._goal)
+        self._nowhere = np.flatnonzero(self._model.sites.place == NOWHERE)
+        self._least = np.where(problem.is_asked(self._goal), problem.least_cost, 0.0)
+
+    def _effort(self, proving: bool = False) -> Effort:
+        """With a fresh stream, so that the same sites get the same allocation whoever asks."""
+        return Effort(np.random.default_rng(self._search.seed), proving, self._search.memory_bytes)
+
+    def _routed(self, sites: Ints) -> Formulation:
+        """The model of just these sites, on the routing that the problem keeps for the audit."""
+        model = self._model.with_sites(sites)
+        check_memory(model, self._effort())
+        is_real = model.sites.place != NOWHERE
+        trips = self._problem.trips_from(sites[is_real], self._problem.reach(self._goal))
+        place = np.where(is_real, np.cumsum(is_real) - 1, NOWHERE)
+        costs = MatrixCosts(trips.T, self._counted)
+        return replace(model, costs=costs, sites=model.sites._replace(place=place))
+
+    def _fixed(self, facilities: Ints) -> tuple[Formulation, Ints]:
+        """The same with all of them open, and its sites as the whole model numbers them."""
+        sites = np.append(facilities, self._nowhere)
+        return self._routed(sites).fixed(np.arange(len(sites))), sites
+
+    def solve(self, p: int | None, start: Ints) -> SearchResult:
+        """`start` holds positions among the candidates."""
+        model = self._model
+        check_reach(self._least, self._terms.max_trip)
+        limits = limits_for(model, self._terms, p, self._goal.priced)
+        model = replace(model, limits=checked_limits(model, self._counted, limits))
+        if model.open_count > MOST_OPEN_SITES:
+            raise InputError(
+                "With capacities, prices or closures a plan may have "
+                f"{MOST_OPEN_SITES:,} sites at most, and this one would have {model.open_count:,}."
+            )
+        if self._q:  # now, while there is time for it
+            self._served_by(np.arange(self._q))
+        with reporting_from(model.total):
+            outcome = self._best(model, self._q + start[: limits.most_new])
+        if outcome.plan.excess:
+            raise no_plan(model, np.isinf(outcome.bound), self._budget.spent())
+        plan = self._tidied(outcome.plan)
+        bound = plan.value if outcome.bound == outcome.plan.value else outcome.bound
+        return self._result(plan, bound, outcome.warning)
+
+    def _best(self, model: Formulation, started: Ints) -> Outcome:
+        existing, limits = np.arange(self._q), model.limits
+        effort = self._effort(self._search.prove)
+        if not limits.most or not len(self._counted):  # with nothing in reach, any sites will do
+            return self._served_by(self._fewest_changes(limits), effort.proving)
+        start, budget = np.concatenate([started, existing]), self._budget.share(0.95)
+        if needs_stand_ins(model, effort):
+            outcome = StandIns(model, start, effort).solve(budget)
+        else:
+            outcome = search_table(model, start, effort, budget)
+        if len(started) and not self._terms.close and outcome.bound < outcome.plan.value:
+            given = self._served_by(np.concatenate([existing, started])).plan
+            outcome = outcome._replace(plan=min(outcome.plan, given, key=lambda plan: plan.rank))
+        return outcome
+
+    def _fewest_changes(self, limits: Limits) -> Ints:
+        kind = self._model.sites.kind[: self._q]
+        old = np.append(
+            np.flatnonzero(kind == KEPT), np.flatnonzero(kind == CLOSABLE)[: limits.most]
+        )
+        return np.sort(old) if len(old) else np.array([self._q])
+
+    def _served_by(self, facilities: Ints, proving: bool = False) -> Outcome:
+        if not len(self._counted):
+            sites, none = np.append(facilities, self._nowhere), np.empty(0, np.int64)
+            return Outcome(Plan(sites, Flows(none, none, np.empty(0)), 0.0, 0.0, np.empty(0)), 0.0)
+        is_today = not proving and np.array_equal(facilities, np.arange(self._q))
+        known = _TODAY.setdefault(self._problem, {}) if is_today else {}
+        if self._search not in known:
+            model, sites = self._fixed(facilities)
+            budget = self._budget if proving else self._budget.share(0.1)
+            plan, bound, _ = allocate(model, self._effort(proving), budget)
+            known[self._search] = Outcome(renumbered(plan, sites), bound)
+        return known[self._search]
+
+    def allocate(self, facilities: Ints, in_part: bool) -> SearchResult:
+        """If they cannot serve everyone, they serve what they can; but only `in_part`."""
+        plan, bound, _ = self._served_by(facilities)
+        if not plan.excess:
+            is_all = self._terms.max_trip is None or self._least.max() <= self._terms.max_trip
+            return self._result(plan, bound if is_all else None)
+        if not in_part:
+            return SearchResult(facilities)
+        # Leaving a unit of load out costs more than any chain of moves that could take it in.
+        model, load = self._fixed(facilities)[0], self._model.points.load
+        cost, size = (
+            full_table(model, self._effort()).cost,
+            np.maximum(load, 1e-6 * (load.max() or 1.0)),
+        )
+        dearest = np.where(np.isfinite(cost), cost, 0.0).max(axis=0) / size
+        easier = model.optional(size * (2 * len(facilities) * dearest.max() + 1))
+        plan = allocate(easier, self._effort(), self._budget).plan
+        doubt = "No way was found to fit it all, though one may exist." * bool(bound < np.inf)
+        return self._result(
+            renumbered(plan, np.append(facilities, self._model.shape[0])), None, doubt
+        )
+
+    def losses(self, facilities: Ints, new: Ints) -> Floats:
+        """What the objective loses without each of `new`, if points may be split."""
+        losses, cells = np.full(len(new), np.nan), len(facilities) * len(self._counted)
+        if not 0 < len(new) * cells <= _MOST_LOSS_CELLS:
+            return losses
+        model, sites = self._fixed(facilities)
+        table, every = full_table(model, self._effort()), np.arange(len(sites))
+        with suppress(OutOfTimeError):
+            # Both sides are split plans, so that the luck of rounding is not counted as a loss.
+            plan = transport(table, every, self._budget)[0]
+            for k, site in enumerate(new):
+                self._budget.check()
+                if len(sites) == 1:
+                    return np.array([np.inf])
+                other = transport(table, every[sites != site], self._budget, plan.price)[0]
+                losses[k] = np.inf if other.excess else other.value - plan.value
+        return losses
+
+    def _tidied(self, plan: Plan) -> Plan:
+        if not len(self._counted):
+            return plan
+        sites = np.union1d(plan.sites, np.flatnonzero(self._problem.may_close))
+        table = full_table(self._routed(sites), self._effort())
+        local = renumbered(plan, np.searchsorted(sites, np.arange(self._model.shape[0])))
+        return renumbered(least_changed(table, local, self._goal.priced), sites)
+
+    def _result(self, plan: Plan, bound: float | None, warning: str = "") -> SearchResult:
+        model, budget, count = self._model, self._budget, len(self._problem.facilities)
+        facilities = plan.sites[plan.sites < count]
+        flows = plan.flows.take(plan.flows.site < count)
+        if bound is not None and len(flows.point) and not model.points.weight.any():
+            weight = self._problem.weights[self._counted]
+            flows = with_short_trips(
+                self._routed(facilities), facilities, flows, weight, self._effort(), budget
+            )
+        served = self._counted[flows.point], flows.site, flows.share
+        ran_out = budget.remaining() <= 0.06 * budget.seconds < np.inf
+        objective = None if bound is None else self._goal.score_at(plan.value, model.total)
+        bound = None if bound is None else self._goal.score_at(bound, model.total)
+        return SearchResult(facilities, served, objective, bound, ran_out, warning)
