@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from geochps.solver.closures import best_closures
     from geochps.solver.entry import allocate, solve
     from geochps.solver.harmony.ghs_parameters import GhsParameters
     from geochps.solver.model.allocation import Allocation
@@ -31,6 +32,7 @@ __all__ = [
     "Solution",
     "Terms",
     "allocate",
+    "best_closures",
     "nearest",
     "opening_order",
     "score",
@@ -39,7 +41,7 @@ __all__ = [
     "what_if",
 ]
 _MODEL = "search solution no_plan terms budget allocation cost_sources problem"
-_MODULES = (*(f"model.{name}" for name in _MODEL.split()), "entry", "sensitivity")
+_MODULES = (*(f"model.{name}" for name in _MODEL.split()), "entry", "sensitivity", "closures")
 
 
 def __getattr__(name: str) -> Any:

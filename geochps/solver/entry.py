@@ -152,12 +152,15 @@ def _solution(
         warnings += (
             f"Demand of weight {unrouted:,.10g} has no route to an open site, and is left out.",
         )
+    before = _objective_before(problem, search, budget)
+    if before == math.inf and np.array_equal(facilities, np.arange(q)):
+        before = objective  # the same service has the same figure
     is_short = result.objective is None and not no_bound
     stopped = "interrupted" if budget.interrupted else "time-limit" if result.ran_out else "stalled"
     return Solution(
         sites=np.sort(problem.facilities[facilities[facilities >= q]]).tolist(),
         objective=objective,
-        objective_before=_objective_before(problem, search, budget),
+        objective_before=before,
         bound=bound,
         optimal=is_proved,
         unserved_weight=unrouted if goal.needs_reach else float(problem.weights @ left),

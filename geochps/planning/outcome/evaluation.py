@@ -9,7 +9,16 @@ import numpy as np
 from geochps.errors import InputError
 from geochps.planning.outcome.today import load_text, serve_from
 from geochps.planning.result import Result
-from geochps.solver import Budget, NoPlanError, Problem, Search, Solution, score, solve
+from geochps.solver import (
+    Budget,
+    NoPlanError,
+    Problem,
+    Search,
+    Solution,
+    best_closures,
+    score,
+    solve,
+)
 
 _ROUNDING = 1e-12
 
@@ -19,17 +28,8 @@ def assess_proposal(problem: Problem, count: int, search: Search, budget: Budget
 
     If sites are to close, those that suit the proposal best are chosen.
     """
-    terms, q = problem.terms, len(problem.existing)
-    assert terms is not None
-    facilities = np.arange(q + count)
-    if terms.close:
-        assert terms.keep is not None
-        if terms.close > (closable := int((~terms.keep).sum())) and not search.goal.priced:
-            raise InputError(
-                f"`close` is {terms.close:,}, but `keep` leaves only {closable:,} of the existing "
-                "sites to close. Lower `close`, or keep fewer."
-            )
-        facilities = np.asarray(solve(_built(problem, count), 0, search, budget).facilities)
+    terms, every = problem.terms, np.arange(len(problem.existing) + count)
+    facilities = best_closures(problem, search, every, budget)
     service = serve_from(facilities, problem, search, budget)
     if isinstance(service, Solution):
         return service
@@ -45,18 +45,6 @@ def assess_proposal(problem: Problem, count: int, search: Search, budget: Budget
         f"The proposed and existing sites cannot serve all of the demand within {limits}: "
         f"any allocation leaves {left}. Propose more sites, or ease the limit."
     )
-
-
-def _built(problem: Problem, count: int) -> Problem:
-    """The problem once the first `count` candidates stand, never to close, and no other may."""
-    terms, standing = problem.terms, len(problem.existing) + count
-    assert terms is not None
-    assert terms.keep is not None
-    by_facility = {name: getattr(terms, name) for name in ("capacity", "supply_cost", "site_cost")}
-    cut = {name: x[:standing] for name, x in by_facility.items() if x is not None}
-    terms = replace(terms, keep=np.append(terms.keep, np.ones(count, dtype=bool)), **cut)
-    sites = problem.facilities[:standing], problem.candidates[:0]
-    return Problem(problem.costs, problem.weights, *sites, terms=terms)
 
 
 def best_to_compare(

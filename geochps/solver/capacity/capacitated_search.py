@@ -8,7 +8,7 @@ import numpy as np
 
 from geochps.arrays import Floats, Ints
 from geochps.errors import InputError
-from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, Flows, Limits, Plan
+from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, CostTable, Flows, Limits, Plan
 from geochps.solver.capacity.direct import (
     MOST_OPEN_SITES,
     Effort,
@@ -149,13 +149,17 @@ class CapacitatedSearch:
             renumbered(plan, np.append(facilities, self._model.shape[0])), None, doubt
         )
 
+    def table(self, facilities: Ints) -> CostTable:
+        """Of just these facilities, on which any point may be split."""
+        return full_table(replace(self._fixed(facilities)[0], whole=False), self._effort())
+
     def losses(self, facilities: Ints, new: Ints) -> Floats:
         """What the objective loses without each of `new`, if points may be split."""
         losses, cells = np.full(len(new), np.nan), len(facilities) * len(self._counted)
         if not 0 < len(new) * cells <= _MOST_LOSS_CELLS:
             return losses
-        model, sites = self._fixed(facilities)
-        table, every = full_table(model, self._effort()), np.arange(len(sites))
+        table, sites = self.table(facilities), np.append(facilities, self._nowhere)
+        every = np.arange(len(sites))
         with suppress(OutOfTimeError):
             # Both sides are split plans, so that the luck of rounding is not counted as a loss.
             plan = transport(table, every, self._budget)[0]

@@ -31,7 +31,7 @@ class Solution:
         objective: For the median, the sum of weight x cost. For the center, the worst cost. For
             coverage, the weight within reach. Unserved demand is left out.
         objective_before: The same with the existing sites alone. None if there are none, and inf
-            if they cannot reach all of the demand.
+            if the plan reaches demand that they cannot.
         bound: No plan has a better objective. None, with a warning that says why, if not known.
         optimal: Whether the bound proves that the objective is the best possible.
         unserved_weight: The weight that no open site can reach.

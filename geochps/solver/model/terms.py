@@ -1,8 +1,10 @@
 """What a real warehouse adds to the plain problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from geochps.arrays import Bools, Floats
+from geochps.arrays import Bools, Floats, Ints
+
+_BY_FACILITY = "capacity", "supply_cost", "site_cost"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,12 @@ class Terms:
     unit_cost: float = 1.0
     close: int = 0
     keep: Bools | None = None
+
+    def of(self, facilities: Ints, keep: Bools) -> "Terms":
+        """For a problem with only these facilities."""
+        arrays = {name: getattr(self, name) for name in _BY_FACILITY}
+        cut = {name: values[facilities] for name, values in arrays.items() if values is not None}
+        return replace(self, keep=keep, **cut)
 
     @property
     def in_force(self) -> list[str]:
