@@ -20,7 +20,7 @@ def audit(problem: Problem, goal: Median, result: SearchResult) -> tuple[Allocat
         lines = problem.nearest_allocation(facilities)
     else:
         lines = _routed(problem, goal, facilities, *result.flows)
-    _require(keeps_limits(problem, lines), "it breaks a limit")
+    _require(keeps_limits(problem, goal, lines), "it breaks a limit")
     objective = objective_of(problem, goal, facilities, lines)
     if claimed is None:
         _require(bound is None, "it has a bound and no objective")
@@ -52,7 +52,7 @@ def _routed(
     """The flows with their trips. A point that asks for nothing goes to its nearest site."""
     _require(np.isin(site, facilities).all(), "it uses a site that is not open")
     trips = problem.trips_from(facilities, problem.reach(goal))
-    is_idle = (problem.weights == 0) & ((problem.loads == 0) | (problem.terms.capacity is None))
+    is_idle = ~problem.is_asked(goal) & ((problem.loads == 0) | (problem.terms.capacity is None))
     is_idle[point] = False
     idle = np.flatnonzero(is_idle & np.isfinite(trips).any(axis=0))
     row = np.append(np.searchsorted(facilities, site), trips[:, idle].argmin(axis=0))
@@ -61,9 +61,14 @@ def _routed(
     return lines.take(np.lexsort((row, point)))
 
 
-def keeps_limits(problem: Problem, lines: Allocation) -> bool:
+def keeps_limits(problem: Problem, goal: Median, lines: Allocation) -> bool:
     """Whether every trip has a route in reach, no site is overfull, and whole points are whole."""
     terms = problem.terms
+    if terms.customer is not None:
+        point, site, _, _ = lines.take(problem.is_asked(goal)[lines.point])
+        _, first, group = np.unique(terms.customer[point], return_index=True, return_inverse=True)
+        if (site != site[first][group]).any():
+            return False
     used = np.bincount(
         lines.facility, lines.share * problem.loads[lines.point], len(problem.facilities)
     )
@@ -85,9 +90,12 @@ def left_out(problem: Problem, goal: Median, lines: Allocation) -> Bools:
 
 def objective_of(problem: Problem, goal: Median, facilities: Ints, lines: Allocation) -> float:
     """For the demand that the lines serve."""
-    terms, lines = problem.terms, lines.take(problem.weights[lines.point] > 0)
+    terms, load = problem.terms, problem.loads[lines.point] * lines.share
+    handling = load @ problem.by_facility(terms.handling_cost)[lines.facility]
+    lines = lines.take(problem.weights[lines.point] > 0)
     trips = lines.cost + problem.by_facility(terms.supply_cost)[lines.facility]
     score = goal.score(problem.weights[lines.point] * lines.share, trips)
     if not goal.priced:
         return score
-    return float(terms.unit_cost * score + problem.by_facility(terms.site_cost)[facilities].sum())
+    rents = problem.by_facility(terms.site_cost)[facilities].sum()
+    return float(terms.unit_cost * score + rents + handling)

@@ -79,7 +79,17 @@ def _check_p(problem: Problem, p: int | None, is_priced: bool) -> None:
 
 def checked_search(problem: Problem, search: Search) -> Search:
     """The search as it is run. Refuses terms that the objective or the method cannot keep."""
-    goal, terms = search.goal, problem.terms.in_force
+    goal, terms = search.goal, problem.terms_in_force
+    if problem.terms.split and problem.terms.customer is not None:
+        raise InputError(
+            "`customer_column` keeps a customer at one site, and `split` shares it among several. "
+            "Leave one of them out."
+        )
+    if "customer_column" in set(terms) - set(goal.terms):
+        raise InputError(
+            f"`objective={goal.name}` goes with `customer_column` only if each customer is at one "
+            "place. Leave one of them out, or use `objective=median`."
+        )
     if unkept := [name for name in terms if name not in goal.terms]:
         raise InputError(
             f"`objective={goal.name}` does not go with `{unkept[0]}`. "

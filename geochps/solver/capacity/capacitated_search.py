@@ -24,6 +24,7 @@ from geochps.solver.capacity.feasibility import (
     checked_limits,
     formulate,
     limits_for,
+    member_costs,
     no_plan,
 )
 from geochps.solver.capacity.formulation import NOWHERE, Formulation
@@ -48,9 +49,8 @@ class CapacitatedSearch:
     def __init__(self, problem: Problem, search: Search, budget: Budget) -> None:
         self._problem, self._search, self._budget = problem, search, budget
         self._terms, self._goal, self._q = problem.terms, search.goal, len(problem.existing)
-        self._model, self._counted = formulate(problem, self._goal)
+        self._model, self._members = formulate(problem, self._goal)
         self._nowhere = np.flatnonzero(self._model.sites.place == NOWHERE)
-        self._least = np.where(problem.is_asked(self._goal), problem.least_cost, 0.0)
 
     def _effort(self, proving: bool = False) -> Effort:
         """With a fresh stream, so that the same sites get the same allocation whoever asks."""
@@ -63,7 +63,7 @@ class CapacitatedSearch:
         is_real = model.sites.place != NOWHERE
         trips = self._problem.trips_from(sites[is_real], self._problem.reach(self._goal))
         place = np.where(is_real, np.cumsum(is_real) - 1, NOWHERE)
-        costs = MatrixCosts(trips.T, self._counted)
+        costs = member_costs(self._problem, self._goal, self._members, MatrixCosts(trips.T))
         return replace(model, costs=costs, sites=model.sites._replace(place=place))
 
     def _fixed(self, facilities: Ints) -> tuple[Formulation, Ints]:
@@ -74,9 +74,9 @@ class CapacitatedSearch:
     def solve(self, p: int | None, start: Ints) -> SearchResult:
         """`start` holds positions among the candidates."""
         model = self._model
-        check_reach(self._least, self._terms.max_trip)
+        check_reach(self._problem, self._goal, model, self._members)
         limits = limits_for(model, self._terms, p, self._goal.priced)
-        model = replace(model, limits=checked_limits(model, self._counted, limits))
+        model = replace(model, limits=checked_limits(model, self._members, limits))
         if model.open_count > MOST_OPEN_SITES:
             raise InputError(
                 "With capacities, prices or closures a plan may have "
@@ -87,7 +87,7 @@ class CapacitatedSearch:
         with reporting_from(model.total):
             outcome = self._best(model, self._q + start[: limits.most_new])
         if outcome.plan.excess:
-            raise no_plan(model, np.isinf(outcome.bound), self._budget.spent())
+            raise no_plan(model, self._terms, np.isinf(outcome.bound), self._budget.spent())
         plan = self._tidied(outcome.plan)
         bound = plan.value if outcome.bound == outcome.plan.value else outcome.bound
         return self._result(plan, bound, outcome.warning)
@@ -95,7 +95,7 @@ class CapacitatedSearch:
     def _best(self, model: Formulation, started: Ints) -> Outcome:
         existing, limits = np.arange(self._q), model.limits
         effort = self._effort(self._search.prove)
-        if not limits.most or not len(self._counted):  # with nothing in reach, any sites will do
+        if not limits.most or not self._members.nnz:  # with nothing in reach, any sites will do
             return self._served_by(self._fewest_changes(limits), effort.proving)
         start, budget = np.concatenate([started, existing]), self._budget.share(0.95)
         if needs_stand_ins(model, effort):
@@ -115,7 +115,7 @@ class CapacitatedSearch:
         return np.sort(old) if len(old) else np.array([self._q])
 
     def _served_by(self, facilities: Ints, proving: bool = False) -> Outcome:
-        if not len(self._counted):
+        if not self._members.nnz:
             sites, none = np.append(facilities, self._nowhere), np.empty(0, np.int64)
             return Outcome(Plan(sites, Flows(none, none, np.empty(0)), 0.0, 0.0, np.empty(0)), 0.0)
         is_today = not proving and np.array_equal(facilities, np.arange(self._q))
@@ -131,8 +131,7 @@ class CapacitatedSearch:
         """If they cannot serve everyone, they serve what they can; but only `in_part`."""
         plan, bound, _ = self._served_by(facilities)
         if not plan.excess:
-            is_all = self._terms.max_trip is None or self._least.max() <= self._terms.max_trip
-            return self._result(plan, bound if is_all else None)
+            return self._result(plan, None if self._problem.is_too_far(self._goal).any() else bound)
         if not in_part:
             return SearchResult(facilities)
         # Leaving a unit of load out costs more than any chain of moves that could take it in.
@@ -155,7 +154,7 @@ class CapacitatedSearch:
 
     def losses(self, facilities: Ints, new: Ints) -> Floats:
         """What the objective loses without each of `new`, if points may be split."""
-        losses, cells = np.full(len(new), np.nan), len(facilities) * len(self._counted)
+        losses, cells = np.full(len(new), np.nan), len(facilities) * self._members.nnz
         if not 0 < len(new) * cells <= _MOST_LOSS_CELLS:
             return losses
         table, sites = self.table(facilities), np.append(facilities, self._nowhere)
@@ -172,7 +171,7 @@ class CapacitatedSearch:
         return losses
 
     def _tidied(self, plan: Plan) -> Plan:
-        if not len(self._counted):
+        if not self._members.nnz:
             return plan
         sites = np.union1d(plan.sites, np.flatnonzero(self._problem.may_close))
         table = full_table(self._routed(sites), self._effort())
@@ -183,12 +182,15 @@ class CapacitatedSearch:
         model, budget, count = self._model, self._budget, len(self._problem.facilities)
         facilities = plan.sites[plan.sites < count]
         flows = plan.flows.take(plan.flows.site < count)
-        if bound is not None and len(flows.point) and not model.points.weight.any():
-            weight = self._problem.weights[self._counted]
+        is_free = not model.points.weight.any() and not np.ptp(model.sites.handling_cost)
+        if bound is not None and len(flows.point) and is_free:
+            weight = self._members @ self._problem.weights
             flows = with_short_trips(
                 self._routed(facilities), facilities, flows, weight, self._effort(), budget
             )
-        served = self._counted[flows.point], flows.site, flows.share
+        members = self._members[flows.point]
+        size = np.diff(members.indptr)
+        served = members.indices, np.repeat(flows.site, size), np.repeat(flows.share, size)
         ran_out = budget.remaining() <= 0.06 * budget.seconds < np.inf
         objective = None if bound is None else self._goal.score_at(plan.value, model.total)
         bound = None if bound is None else self._goal.score_at(bound, model.total)

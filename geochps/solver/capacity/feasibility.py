@@ -3,10 +3,13 @@
 from bisect import bisect_left
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Floats
 from geochps.solver.capacity.cost_table import CLOSABLE, FIT, KEPT, NEW, Limits
 from geochps.solver.capacity.formulation import NOWHERE, Formulation, Points, Sites
+from geochps.solver.combined_costs import CustomerCosts
+from geochps.solver.model.cost_sources import Costs, nearest
 from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.terms import Terms
@@ -21,33 +24,46 @@ def amount(value: float) -> str:
     )
 
 
-def formulate(problem: Problem, goal: Median) -> tuple[Formulation, Ints]:
-    """The model with no limits on the count of sites yet, and the points in it.
+def formulate(problem: Problem, goal: Median) -> tuple[Formulation, csr_array]:
+    """The model with no limits on the count of sites yet, and the *members* of each of its points.
 
-    It leaves out the points that ask for nothing, and those that no facility reaches.
+    Those are one point of the problem, or a customer's. The points that ask for nothing, and those
+    that no facility reaches, are left out.
     """
     terms, by_facility, reach = problem.terms, problem.by_facility, problem.reach(goal)
-    weight = np.asarray(problem.weights, np.float64)
-    load = weight if terms.capacity is None else np.asarray(problem.loads, np.float64)
     kind = np.full(len(problem.facilities), NEW, np.int8)
     kind[: len(problem.existing)] = np.where(problem.may_close, CLOSABLE, KEPT)
-    site_cost = by_facility(terms.site_cost if goal.priced else None)
+    rent, handling = (by_facility(x) * goal.priced for x in (terms.site_cost, terms.handling_cost))
     capacity, supply_cost = by_facility(terms.capacity, np.inf), by_facility(terms.supply_cost)
-    sites = Sites(problem.facilities, capacity, site_cost, supply_cost, kind)
-    least = problem.least_cost
-    counted = np.flatnonzero(problem.is_asked(goal) & np.isfinite(least) & (least <= reach))
-    load, weight = load[counted], weight[counted]
+    sites = Sites(problem.facilities, capacity, rent, supply_cost, handling, kind)
+    is_near = np.isfinite(problem.least_cost) & (problem.least_cost <= reach)
+    counted = np.flatnonzero(problem.is_asked(goal) & is_near & ~problem.is_too_far(goal))
+    number = counted if terms.customer is None else terms.customer[counted]
+    rows, row = np.unique(number, return_inverse=True)
+    members = csr_array((np.ones(len(row)), (row, counted)), (len(rows), len(is_near)))
+    weight = members @ problem.weights
+    load = members @ (problem.loads if problem.counts_loads(goal) else problem.weights)
     load[load < 1e-30 * load.max(initial=0.0)] = 0.0  # a cost divided by it would overflow
     sites = sites._replace(capacity=np.where(sites.capacity >= load.sum(), np.inf, sites.capacity))
     unit = terms.unit_cost if goal.priced else 1.0
-    points = Points(unit * weight, load, np.full(len(counted), np.inf))
+    points = Points(unit * weight, load, np.full(len(rows), np.inf))
     whole = not terms.split and bool(np.isfinite(sites.capacity).any())
-    model = Formulation(
-        problem.costs.of_demand(counted), points, sites, Limits(0, 0, 0, 0), reach, whole
-    )
+    costs = member_costs(problem, goal, members, problem.allowed_costs)
+    reach = np.inf if problem.customers_span_places else reach  # it holds for each member
+    model = Formulation(costs, points, sites, Limits(0, 0, 0, 0), reach, whole)
     if goal.needs_reach:
         model = model.optional(weight, weight=0 * weight, total=float(weight.sum()))
-    return model, counted
+    return model, members
+
+
+def member_costs(problem: Problem, goal: Median, members: csr_array, costs: Costs) -> Costs:
+    """Costs of the problem's points, as those of the model's."""
+    if not problem.customers_span_places or not members.nnz:
+        return costs.of_demand(members.indices[members.indptr[:-1]].astype(np.int64))
+    size, shares = np.diff(members.indptr), members.copy()
+    total, evenly = np.repeat(members @ problem.weights, size), np.repeat(1 / size, size)
+    shares.data = np.divide(problem.weights[members.indices], total, out=evenly, where=total > 0)
+    return CustomerCosts(costs, shares, problem.reach(goal))
 
 
 def limits_for(model: Formulation, terms: Terms, p: int | None, is_priced: bool) -> Limits:
@@ -79,7 +95,7 @@ def roomiest(model: Formulation, limits: Limits) -> Floats:
     return np.concatenate([old[: limits.fewest_closable], rest])[: limits.most]
 
 
-def checked_limits(model: Formulation, counted: Ints, limits: Limits) -> Limits:
+def checked_limits(model: Formulation, members: csr_array, limits: Limits) -> Limits:
     """The limits, with as many sites as the load needs at least. Refuses if none can hold it."""
     sites, load = model.sites, model.points.load
     kept, added = sites.capacity[sites.kind == KEPT], roomiest(model, limits)
@@ -88,11 +104,13 @@ def checked_limits(model: Formulation, counted: Ints, limits: Limits) -> Limits:
         raise NoPlanError(_shortage(model, limits, load.sum() - held[-1] / FIT**4))
     largest = max(kept.max(initial=0.0), added.max(initial=0.0))
     if model.whole and len(heavy := np.flatnonzero(load > FIT * largest)):
+        remedy = "Use `split` to share a point among sites."
+        if members[heavy].nnz > len(heavy):
+            remedy = "A customer's rows count together: leave out `customer_column` to part them."
         raise NoPlanError(
             f"No plan exists: no site can take all of {{points}}. The largest load is "
-            f"{amount(load.max())}, and the largest capacity {amount(largest)}. Use `split` to "
-            "share a point among sites.",
-            counted[heavy],
+            f"{amount(load.max())}, and the largest capacity {amount(largest)}. {remedy}",
+            np.sort(members[heavy].indices),
         )
     return limits._replace(fewest=max(limits.fewest, int(np.searchsorted(held, load.sum()))))
 
@@ -120,24 +138,38 @@ def _shortage(model: Formulation, limits: Limits, short: float) -> str:
     )
 
 
-def check_reach(least: Floats, max_trip: float | None) -> None:
-    """`least` is each point's trip to the nearest place where a site is or may be."""
-    if max_trip is not None and len(far := np.flatnonzero(least > max_trip)):
-        excess = least[far].max() / max_trip - 1 if max_trip else np.inf
+def check_reach(problem: Problem, goal: Median, model: Formulation, members: csr_array) -> None:
+    if (max_trip := problem.terms.max_trip) is None:
+        return
+    if len(far := np.flatnonzero(problem.is_too_far(goal))):
+        least = problem.in_limit_costs().least_cost[far].max()
+        excess = least / max_trip - 1 if 0 < max_trip < least else np.inf
         remedy = f"Raise it by {np.ceil(100 * excess):,.0f}%, or add" if excess < np.inf else "Add"
         raise NoPlanError(
             "No plan exists: there is no site or candidate within `max_trip` of {points}. "
             f"{remedy} candidates nearer by.",
             far,
         )
+    if problem.customers_span_places:
+        apart = np.flatnonzero(np.isinf(nearest(model.costs, model.sites.place).cost))
+        if len(apart):
+            raise NoPlanError(
+                "No plan exists: no one site or candidate is within `max_trip` of all the places "
+                "of a customer, for {points}. Raise it, or leave out `customer_column`.",
+                np.sort(members[apart].indices),
+            )
 
 
-def no_plan(model: Formulation, is_proved: bool, ran_out: bool) -> NoPlanError:
+def no_plan(model: Formulation, terms: Terms, is_proved: bool, ran_out: bool) -> NoPlanError:
     """For a search that ended without a feasible plan."""
-    limits = {"the capacities": model.sites.capacity.min(), "the `max_trip` limit": model.reach}
-    rules = " and ".join(name for name, limit in limits.items() if limit < np.inf)
+    has_limit = {
+        "the capacities": model.sites.capacity.min() < np.inf,
+        "the `max_trip` limit": terms.max_trip is not None,
+    }
+    rules = " and ".join(name for name, is_given in has_limit.items() if is_given)
     goal = "serves all of the demand" + f" within {rules}" * bool(rules)
-    remedy = "a larger `p`" + " or wider limits" * bool(rules) + ", or `split`" * model.whole
+    may_split = model.whole and terms.customer is None
+    remedy = "a larger `p`" + " or wider limits" * bool(rules) + ", or `split`" * may_split
     if is_proved:
         return NoPlanError(f"No plan exists that {goal}; that is proved. Try {remedy} instead.")
     when = " in the time" * ran_out

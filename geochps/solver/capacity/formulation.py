@@ -1,6 +1,6 @@
 """The model, for x(i, j) the share of point i that site j serves, and y(j) = 1 if j is open:
 
-    minimise    sum f(j) y(j) + sum w(i) (d(i, j) + s(j)) x(i, j)
+    minimise    sum f(j) y(j) + sum (w(i) (d(i, j) + s(j)) + l(i) h(j)) x(i, j)
     subject to  sum over j of x(i, j) = 1
                 sum over i of l(i) x(i, j) <= Q(j) y(j)
                 x(i, j) <= y(j), and 0 past the longest trip
@@ -38,6 +38,7 @@ class Sites(NamedTuple):
     capacity: Floats
     site_cost: Floats
     supply_cost: Floats
+    handling_cost: Floats
     kind: Ints
 
     def take(self, sites: Ints) -> "Sites":
@@ -56,6 +57,7 @@ def _trips_to_costs(
                 row[point] = points.unserved_cost[point]
             elif row[point] < np.inf and points.load[point] <= room:
                 row[point] = points.weight[point] * (row[point] + sites.supply_cost[site])
+                row[point] += points.load[point] * sites.handling_cost[site]
             else:
                 row[point] = np.inf
             if dearest[point] < row[point] < np.inf:
@@ -94,7 +96,7 @@ class Formulation:
         self, unserved_cost: Floats, weight: Floats | None = None, total: float = 0.0
     ) -> "Formulation":
         """With a last site that stands for leaving a point unserved, at that cost."""
-        nowhere = NOWHERE, np.inf, 0.0, 0.0, KEPT
+        nowhere = NOWHERE, np.inf, 0.0, 0.0, 0.0, KEPT
         sites = Sites._make(
             np.append(part, value).astype(part.dtype)
             for part, value in zip(self.sites, nowhere, strict=True)

@@ -87,14 +87,15 @@ def _estimated_worth(
     model: Formulation, multiplier: Floats, sites: Ints, price: Floats, budget: Budget
 ) -> Floats:
     """At most each site's worth, whatever its price. Nothing is stored, so it is quick."""
-    _, capacity, site_cost, supply, _ = model.sites.take(sites)
+    _, capacity, site_cost, supply, handling, _ = model.sites.take(sites)
     radius = _paying_radius(model, multiplier, sites)
+    per_load = price + handling
     offers = _Offers(multiplier, model.points.weight, model.points.load, radius)
 
     def visit(points: Ints, positions: Ints, block: Floats) -> tuple[Ints, Floats]:
         budget.check()
         profit = np.zeros(len(positions))
-        _add_profits(points, block, offers, supply[positions], price[positions], profit)
+        _add_profits(points, block, offers, supply[positions], per_load[positions], profit)
         return positions, profit
 
     total = price * np.where(price > 0, capacity, 0.0)
@@ -118,13 +119,15 @@ def _pack(sub: Subproblem, worth: Worth, multiplier: Floats, sites: Ints) -> Non
 def _paying_entries(model: Formulation, multiplier: Floats, sites: Ints, budget: Budget) -> Columns:
     """The costs of these sites that are below their point's multiplier, and a few more."""
     weight, supply = model.points.weight, model.sites.supply_cost[sites]
+    load, handling = model.points.load, model.sites.handling_cost[sites]
     radius = _paying_radius(model, multiplier, sites)
 
     def pick(points: Ints, positions: Ints, block: Floats) -> tuple[Ints, Ints, Floats]:
         budget.check()
         row, column = np.nonzero(block < radius[points, None])
         point, site = points[row].astype(np.int32), positions[column].astype(np.int32)
-        return site, point, weight[point] * (block[row, column] + supply[site])
+        trips = weight[point] * (block[row, column] + supply[site])
+        return site, point, trips + load[point] * handling[site]
 
     found = model.costs.scan(model.sites.place[sites], radius, pick)
     none = np.empty(0, np.int32)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
+from geochps.solver.combined_costs import LimitedCosts
 from geochps.solver.model.allocation import Allocation
 from geochps.solver.model.capped_problem import Capped
 from geochps.solver.model.cost_sources import Costs, CutOffCosts, cost_matrix, nearest
@@ -60,19 +61,58 @@ class Problem:
     def loads(self) -> Floats:
         return self.weights if self.terms.load is None else self.terms.load
 
+    @cached_property
+    def customers_span_places(self) -> bool:
+        if self.terms.customer is None:
+            return False
+        place = self.allowed_costs.places()
+        _, first, group = np.unique(self.terms.customer, return_index=True, return_inverse=True)
+        return bool((place != place[first][group]).any())
+
+    @property
+    def terms_in_force(self) -> list[str]:
+        """Customers at one place are none: they stay together, or `capacity` is what binds."""
+        names = self.terms.in_force
+        return [name for name in names if name != "customer_column" or self.customers_span_places]
+
     def is_plain(self, goal: Median) -> bool:
-        return not self.terms.in_force and not goal.priced
+        return not self.terms_in_force and not goal.priced
+
+    def counts_loads(self, goal: Median) -> bool:
+        terms = self.terms
+        return terms.capacity is not None or (goal.priced and terms.handling_cost is not None)
 
     def is_asked(self, goal: Median) -> Bools:
-        """The points that weigh in the objective, or that must be given room."""
-        needs_room = self.terms.capacity is not None and not goal.needs_reach
-        return (self.weights > 0) | ((self.loads > 0) & needs_room)
+        """The points that weigh in the objective or must be given room, with their customers'."""
+        has_load = (self.loads > 0) & self.counts_loads(goal) & (not goal.needs_reach)
+        asked, customer = (self.weights > 0) | has_load, self.terms.customer
+        return asked if customer is None else np.isin(customer, customer[asked])
+
+    @cached_property
+    def allowed_costs(self) -> Costs:
+        """With no route where a limit in another measure is passed. See also `reach`."""
+        if self.terms.limit_costs is None or self.terms.max_trip is None:
+            return self.costs
+        return LimitedCosts(self.costs, self.terms.limit_costs, self.terms.max_trip)
 
     def reach(self, goal: Median) -> float:
-        """The longest trip that is of use."""
-        return min(
-            limit for limit in (self.terms.max_trip, goal.within, np.inf) if limit is not None
-        )
+        """The longest trip that is of use, in the problem's own costs."""
+        max_trip = self.terms.max_trip if self.terms.limit_costs is None else None
+        return min(limit for limit in (max_trip, goal.within, np.inf) if limit is not None)
+
+    def in_limit_costs(self) -> "Problem":
+        """The plain problem on the costs by which `max_trip` is judged."""
+        if (costs := self.terms.limit_costs) is None:
+            return replace(self, terms=Terms())
+        routed = self._routed.setdefault(costs, {})
+        return Problem(costs, self.weights, self.existing, self.candidates, _routed=routed)
+
+    def is_too_far(self, goal: Median) -> Bools:
+        """The points that must be served, and have no site or candidate within `max_trip`."""
+        if self.terms.max_trip is None:
+            return np.zeros(len(self.weights), np.bool_)
+        is_far = self.in_limit_costs().least_cost > self.terms.max_trip
+        return self.is_asked(goal) & (is_far | np.isinf(self.least_cost))
 
     @property
     def existing_cost(self) -> Floats:
@@ -119,12 +159,17 @@ class Problem:
 
     def trips_from(self, facilities: Ints, reach: float) -> Floats:
         """By [facility, point], with inf past the reach. The last sites' routing is kept."""
-        sites, rows = self.facilities[facilities], self._routed.get(("rows", reach), {})
+        sites, key = (
+            self.facilities[facilities],
+            (reach, self.terms.max_trip, self.terms.limit_costs),
+        )
+        last, rows = self._routed.get("rows", (key, {}))
+        rows = rows if last == key else {}
         if len(missing := np.setdiff1d(sites, list(rows))):
             radius = np.full(len(self.weights), np.nextafter(reach, np.inf))
             rows = {site: rows[site].copy() for site in sites if site in rows}
-            rows |= zip(missing, cost_matrix(self.costs, missing, radius), strict=True)
-            self._routed["rows", reach] = rows
+            rows |= zip(missing, cost_matrix(self.allowed_costs, missing, radius), strict=True)
+            self._routed["rows"] = key, rows
         return np.array([rows[site] for site in sites]).reshape(-1, len(self.weights))
 
     def unserved_share(self, lines: Allocation) -> Floats:

@@ -1,10 +1,14 @@
 """What a real warehouse adds to the plain problem."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from geochps.arrays import Bools, Floats, Ints
 
-_BY_FACILITY = "capacity", "supply_cost", "site_cost"
+if TYPE_CHECKING:
+    from geochps.solver.model.cost_sources import Costs
+
+_BY_FACILITY = "capacity", "supply_cost", "site_cost", "handling_cost"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +25,9 @@ class Terms:
         unit_cost: The money for a unit of weight x cost, likewise.
         close: The plan ends with q - close + p sites. Where priced, the most that may close.
         keep: The existing sites that never close.
+        handling_cost: By facility: the money for each unit of load. It counts only where priced.
+        limit_costs: The costs on which `max_trip` is judged. None: the problem's own.
+        customer: By point. Those with the same number go whole to one site.
     """
 
     capacity: Floats | None = None
@@ -32,6 +39,9 @@ class Terms:
     unit_cost: float = 1.0
     close: int = 0
     keep: Bools | None = None
+    handling_cost: Floats | None = None
+    limit_costs: "Costs | None" = None
+    customer: Ints | None = None
 
     def of(self, facilities: Ints, keep: Bools) -> "Terms":
         """For a problem with only these facilities."""
@@ -47,5 +57,6 @@ class Terms:
             "max_trip": self.max_trip is not None,
             "supply": self.supply_cost is not None,
             "close": self.close > 0,
+            "customer_column": self.customer is not None,
         }
         return [name for name, is_given in given.items() if is_given]

@@ -28,7 +28,14 @@ class Median:
     needs_reach: ClassVar[bool] = False
     is_sum: ClassVar[bool] = True  # over the points, so that a constant may come off each
     priced: ClassVar[bool] = False  # whether site costs count, and p is only an upper limit
-    terms: ClassVar[tuple[str, ...]] = ("capacity", "max_trip", "supply", "close")  # it can keep
+    # The terms that it can keep.
+    terms: ClassVar[tuple[str, ...]] = (
+        "capacity",
+        "max_trip",
+        "supply",
+        "close",
+        "customer_column",
+    )
     methods: ClassVar[tuple[str, ...]] = ("hybrid", "ghs", "drezner", "berman-simchi-levi")
 
     def score(self, weights: Floats, trips: Floats) -> float:

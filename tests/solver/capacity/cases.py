@@ -4,6 +4,10 @@ import itertools
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array
+
+from geochps.solver import Budget, Problem, Search, Terms, solve
+from geochps.solver.model.cost_sources import MatrixCosts
 
 
 def random_case(seed, most_rows=9, most_columns=6):
@@ -50,6 +54,58 @@ def random_case(seed, most_rows=9, most_columns=6):
     return case
 
 
+def with_trade_terms(case, seed):
+    """With terms that `geochps.solve` does not take: handling, a limit's own costs, customers."""
+    random, case = np.random.default_rng([seed, 1]), dict(case)
+    rows, columns = case["costs"].shape
+    if random.random() < 0.6:
+        case |= {"customers": 3 * random.integers(1 + rows // 2, size=rows), "split": False}
+    first = np.arange(rows)  # of the rows at the same place
+    if "customers" in case and ("within" in case or random.random() < 0.5):
+        first = (case["customers"] == case["customers"][:, None]).argmax(axis=1)
+    case["costs"] = case["costs"][first]
+    if "within" not in case and random.random() < 0.5:
+        case |= {"limit_costs": random.integers(0, 10, (rows, columns))[first] * 1.0, "max_trip": 7}
+    if "within" not in case and random.random() < 0.5:
+        case.setdefault("site_costs", np.zeros(columns))
+        case.setdefault("loads", random.integers(0, 7, rows) * 1.0)
+        case |= {"handling": random.integers(0, 9, columns) / 2, "unit": random.choice([0, 0.5, 1])}
+    return case
+
+
+def problem_of(case, **search):
+    """The problem and the search. Facilities are the existing columns, then the others."""
+    costs, existing = case["costs"], np.asarray(case["existing"], int)
+    candidates = np.setdiff1d(np.arange(costs.shape[1]), existing)
+    names = {"capacity": "capacities", "handling_cost": "handling", "site_cost": "site_costs"}
+    terms = Terms(
+        **{
+            name: 1.0 * case[key][np.append(existing, candidates)]
+            for name, key in (names | {"supply_cost": "supply_costs"}).items()
+            if key in case
+        },
+        **{name: case[name] for name in ("split", "max_trip", "close") if name in case},
+        load=case.get("loads"),
+        unit_cost=case.get("unit", 1.0),
+        keep=np.isin(existing, case.get("keep", [])),
+        limit_costs=MatrixCosts(case["limit_costs"]) if "limit_costs" in case else None,
+        customer=case.get("customers"),
+    )
+    objective = "cost" if "site_costs" in case else case.get("objective", "median")
+    problem = Problem(MatrixCosts(costs), case["weights"], existing, candidates, terms)
+    return problem, Search(objective, case.get("within"), **search)
+
+
+def solved(case, **search):
+    """As `geochps.solve` would return it."""
+    problem, search = problem_of(case, **search)
+    solution = solve(problem, case["p"], search, Budget())
+    point, facility, share, cost = solution.allocation
+    pairs = point, problem.facilities[facility]
+    assert (cost == case["costs"][pairs]).all()
+    return solution._for_user((), csr_array((share, pairs), case["costs"].shape))
+
+
 class Oracle:
     """The model, straight from its definition. It minimises, so coverage is negative."""
 
@@ -57,18 +113,24 @@ class Oracle:
         self.case, costs = case, case["costs"]
         rows, columns = costs.shape
         self.weights = case.get("weights", np.ones(rows))
-        self.loads = case.get("loads", self.weights) * ("capacities" in case)
+        self.loads = case.get("loads", self.weights) * bool({"capacities", "handling"} & set(case))
         self.capacities = np.minimum(
             case.get("capacities", np.full(columns, np.inf)), self.loads.sum()
         )
         self.site_costs = np.asarray(case.get("site_costs", np.zeros(columns)), float)
         self.covering = case.get("objective") == "coverage"
         self.allowed = np.isfinite(costs) & (
-            costs <= case.get("max_trip", case.get("within", np.inf))
+            case.get("limit_costs", costs) <= case.get("max_trip", case.get("within", np.inf))
         )
         trips = np.where(self.allowed, costs, 0) + case.get("supply_costs", 0)
         self.prices = self.weights[:, None] * (-np.ones_like(trips) if self.covering else trips)
-        self.needed = ((self.weights > 0) | (self.loads > 0)) & (not self.covering)
+        handling = self.loads[:, None] * case.get("handling", 0)
+        self.prices = case.get("unit", 1) * self.prices + handling
+        customers = case.get("customers", np.arange(rows))
+        asked = np.isin(customers, customers[(self.weights > 0) | (self.loads > 0)])
+        self.needed = asked & (not self.covering)
+        first = np.where(asked, (customers == customers[:, None]).argmax(axis=1), np.arange(rows))
+        self.together = np.eye(rows) - np.eye(rows)[first]  # times the shares, it is 0
         self.is_old = np.isin(np.arange(columns), case.get("existing", []))
         self.is_kept = np.isin(np.arange(columns), case.get("keep", []))
 
@@ -115,6 +177,7 @@ class Oracle:
             ),
             LinearConstraint(np.c_[np.kron(self.loads, each), -np.diag(self.capacities)], ub=0),
             LinearConstraint(np.c_[np.eye(pairs), -np.tile(each, (rows, 1))], ub=0),
+            LinearConstraint(np.c_[np.kron(self.together, each), np.zeros((pairs, columns))], 0, 0),
             on_sites(~self.is_old, 0, np.inf if p is None else p),
             on_sites(self.is_old, q - close, q),
             on_sites(np.ones(columns), 1, np.inf if "site_costs" in self.case else q - close + p),
@@ -140,6 +203,7 @@ class Oracle:
         assert np.allclose(shares.sum(axis=1)[self.needed], 1)
         assert (shares.sum(axis=1) <= 1 + 1e-9).all()
         assert (self.loads @ shares <= self.capacities * (1 + 1e-9)).all()
+        assert not (self.together @ shares).any()
         assert self.case.get("split") or np.isin(shares, (0, 1)).all()
         return (shares * self.allowed * self.prices).sum() + self.site_costs[is_open].sum()
 

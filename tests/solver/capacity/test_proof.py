@@ -134,7 +134,7 @@ def test_pricing_without_a_table_gives_the_table_s_bound(seed, is_exact):
     random, table = np.random.default_rng(seed), random_table(seed, points=30, sites=260)
     points = Points(random.integers(0, 4, 30) * 1.0, table.load, np.full(30, np.inf))
     sites = Sites(
-        np.arange(260), table.capacity / 3, table.site_cost, random.random(260), table.kind
+        np.arange(260), table.capacity / 3, table.site_cost, *random.random((2, 260)), table.kind
     )
     model = Formulation(MatrixCosts(table.cost.T.copy()), points, sites, table.limits, 15.0, False)
     multiplier, full = 30 * random.random(30), model.table(model.trips(Budget()))
