@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "instances": {"solver", "network", "inputs"},
     "planning": {"solver", "inputs", "network"},
     "report": {"solver", "planning", "network"},
-    "api": {"solver", "planning", "report"},
+    "api": {"solver", "network", "planning", "report"},
     "cli": {"solver", "network", "instances", "planning", "report", "api"},
     "qgis_plugin": set(),
 }

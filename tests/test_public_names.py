@@ -93,7 +93,7 @@ def test_the_members_of_results(study):
     assert public(sweep.plans[0]) == names("""
         sites existing assignments routes catchments summary p objective objective_before mean_cost
         mean_cost_before unit bound gap optimal warnings map save
-        closed money notes allocation unserved supply_routes
+        closed money notes allocation unserved supply_routes graph
     """)
     solver_s_own = names("facilities allocation")
     assert public(geochps.solve([[1]], 1)) - solver_s_own == names("""

@@ -11,6 +11,7 @@ from geochps.report import wording
 if TYPE_CHECKING:
     from folium import Map
     from geopandas import GeoDataFrame
+    from networkx import MultiDiGraph
     from pandas import DataFrame
 
     from geochps.planning.result import Result, SweepResult
@@ -90,6 +91,12 @@ class Plan:
     def catchments(self) -> GeoDataFrame:
         """The area that each site serves."""
         return self._result.catchments
+
+    def graph(self) -> MultiDiGraph:
+        """The study's streets as an osmnx graph, to plot or route on. Every site is a node."""
+        from geochps.network.sources.graphs.graph_export import graph_of
+
+        return graph_of(self._result.chosen.study.streets)
 
     def map(self) -> Map:
         """The map, which works offline and can be extended like any folium map."""

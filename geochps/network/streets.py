@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.network.routing.turn_rules import TurnRules
+from geochps.network.rules.vehicles import Vehicle
 from geochps.network.scenery import Scenery
 
 LONLAT = "EPSG:4326"
@@ -17,7 +18,7 @@ OSM_CREDIT = "Streets © OpenStreetMap contributors (ODbL)"
 
 # Columns of a segment: those that its pieces share out by length, and those that they inherit.
 AMOUNTS = ("length_m", "forward_s", "backward_s")
-TRAITS = ("name", "road_class", "attachable")
+TRAITS = ("name", "road_class", "attachable", "way_id", "tags")
 
 
 class RoadClass(IntEnum):
@@ -52,7 +53,11 @@ class Streets:
     name: NDArray[np.object_]
     road_class: NDArray[np.uint8]
     attachable: Bools  # not a motorway, ramp, bridge, tunnel or ferry
+    # Of a way that it runs along. Where the source has no ids, ours are negative.
+    way_id: Ints
+    tags: NDArray[np.object_]  # mappings, which segments share
 
+    vehicle: Vehicle
     assumed_speed_share: float  # of the length
     credit: str
     label: str

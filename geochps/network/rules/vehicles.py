@@ -60,6 +60,8 @@ class Vehicle(NamedTuple):
 
     @property
     def description(self) -> str:
+        if not self.is_lorry:
+            return {"drive": "a car", "bike": "a bicycle", "walk": "a walker"}[self.mode]
         return (
             f"a lorry of {self.weight_t:.4g} t, {self.height_m:.3g} m high, "
             f"{self.width_m:.3g} m wide and {self.length_m:.4g} m long"

@@ -48,8 +48,9 @@ def connected_streets(
             f"{label} has only motorways, ramps, bridges and tunnels, where nothing can be "
             "placed. Use a network that has the ordinary streets too."
         )
-    streets = _projected(_with_through_rule(links.only(kept)), label, credit)
-    cut_off = _cut_off(links, kept, vehicle)
+    streets = _projected(_with_through_rule(links.only(kept)), vehicle, label, credit)
+    lost = _cut_off(links, kept, vehicle)
+    cut_off = _projected(links.only(lost), vehicle, label, "", streets.crs) if lost.any() else None
     return replace(
         streets,
         warnings=(
@@ -59,7 +60,7 @@ def connected_streets(
         ),
         notes=(*notes, *_rule_notes(links, vehicle, restrictions, barriers)),
         furthest_move_m=LORRY_MOVE_M if vehicle.is_lorry else OTHER_MOVE_M,
-        cut_off=_projected(links.only(cut_off), label, "", streets.crs) if cut_off.any() else None,
+        cut_off=cut_off,
     )
 
 
@@ -149,7 +150,9 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (int(count) != 1)}"
 
 
-def _projected(links: Links, label: str, credit: str, crs: pyproj.CRS | None = None) -> Streets:
+def _projected(
+    links: Links, vehicle: Vehicle, label: str, credit: str, crs: pyproj.CRS | None = None
+) -> Streets:
     if crs is None:
         crs, points = to_local_metres(links.lines.points, label)
     else:  # a stray piece may lie beyond the projection
@@ -165,6 +168,7 @@ def _projected(links: Links, label: str, credit: str, crs: pyproj.CRS | None = N
     return Streets(
         **{name: getattr(links, name) for name in ("node_id", "tail", "head", *AMOUNTS, *TRAITS)},
         crs=crs,
+        vehicle=vehicle,
         node_xy=node_xy,
         can_host=can_host,
         geometry=Polylines(points, links.lines.starts).to_shapely(),

@@ -90,7 +90,12 @@ def fetch(place: str, out: Path, mode: str) -> str:
     atomic.check_targets([out], ())
     vehicle = Vehicle.of(mode)
     download, _ = _download_place(place, vehicle, needs_all=True)
-    links, tags, scenery = _contents(download, place, vehicle, _rule_to_save)
+    links, scenery = _contents(download, place, vehicle, _rule_to_save)
+    given = {e["id"]: e["tags"] for e in download.elements if e["type"] == "way" and "tags" in e}
+    tags = [
+        {key: value for key, value in (given.get(way, {}) | own).items() if key in _SAVED_TAGS}
+        for way, own in zip(links.way_id.tolist(), links.tags, strict=True)
+    ]
     progress.stage(f"Writing {out.name}")
     with atomic.replacing(out) as path:
         write_graphml(links, tags, scenery, mode, path)
@@ -197,7 +202,7 @@ def _streets(
     warnings: tuple[str, ...],
     notes: tuple[str, ...],
 ) -> Streets:
-    links, _, scenery = _contents(download, label, vehicle, rule_for)
+    links, scenery = _contents(download, label, vehicle, rule_for)
     if asked := _query_settings():
         notes += (f"The streets were downloaded with osmnx's Overpass setting {asked}.",)
     streets = connected_streets(links, label, OSM_CREDIT, warnings, vehicle=vehicle, notes=notes)
@@ -209,12 +214,10 @@ def _contents(
     label: str,
     vehicle: Vehicle,
     rule_of: Callable[[Tags, Vehicle], Rule | None],
-) -> tuple[Links, list[dict[str, Any]], Scenery]:
-    """The segments with both ends inside the outline, the tags of each, and their scenery."""
+) -> tuple[Links, Scenery]:
+    """The segments with both ends inside the outline, and their scenery."""
     extract = with_ferry_routes(extract_of(download.elements))
-    links, way_of_link = street_links(
-        extract, label, vehicle, for_any_vehicle=True, rule_of=rule_of
-    )
+    links = street_links(extract, label, vehicle, for_any_vehicle=True, rule_of=rule_of)
     inside = shapely.intersects_xy(shapely.from_wkt(download.outline), links.node_lonlat)
     kept = inside[links.tail] & inside[links.head]
     if not kept.any():
@@ -226,12 +229,5 @@ def _contents(
     links = replace(
         links, is_intersection=find_intersections(len(links.node_id), links.tail, links.head)
     )
-
-    given = {e["id"]: e["tags"] for e in download.elements if e["type"] == "way" and "tags" in e}
-    tags = []
-    for way in way_of_link[kept].tolist():
-        osmid = int(extract.way_id[way])
-        every = {**given.get(osmid, {}), **extract.tag_sets[extract.tag_set[way]]}
-        tags.append({"osmid": osmid} | {k: v for k, v in every.items() if k in _SAVED_TAGS})
     (west, south), (east, north) = links.node_lonlat.min(axis=0), links.node_lonlat.max(axis=0)
-    return links, tags, scenery_of(extract, (west, south, east, north))
+    return links, scenery_of(extract, (west, south, east, north))

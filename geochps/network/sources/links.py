@@ -35,6 +35,8 @@ class Links:
     name: NDArray[np.object_]
     road_class: NDArray[np.uint8]
     attachable: Bools
+    way_id: Ints
+    tags: NDArray[np.object_]
     speed_assumed: Bools
     destination_only: Bools
     unread_limit: Bools
@@ -43,6 +45,7 @@ class Links:
     restrictions: tuple[Restriction, ...] = ()
     broken_restrictions: int = 0
     obstacles: Mapping[int, Tags] = field(default_factory=dict)  # by node id
+    turning_places: tuple[int, ...] = ()  # ids of nodes where a trip may turn round
     # What follows from that for one vehicle.
     turn_rules: TurnRules | None = None
 

@@ -72,7 +72,7 @@ def with_bans(links: Links, vehicle: Vehicle) -> tuple[Links, int]:
     for start, following in allowed.items():
         bans += [(*start, arc) for arc in leaving[origin[start[-1] ^ 1]] if arc not in following]
     bans = [ban for ban in bans if is_open[list(ban)].all()]
-    may_turn = _may_turn(links, bans)
+    may_turn = _may_turn(links, bans) | np.isin(links.node_id, links.turning_places)
     may_turn[origin[[start[-1] ^ 1 for start in allowed if start[-1] ^ 1 in allowed[start]]]] = True
     rules = TurnRules(tuple(bans), may_turn, np.ones(len(links.tail), dtype=bool))
     return replace(links, turn_rules=rules, restrictions=(), broken_restrictions=broken), obeyed

@@ -23,13 +23,14 @@ class Ways:
     point_id: Ints
     rules: Sequence[Rule]  # one for each way
     names: Sequence[str]
+    ids: Ints
+    tags: NDArray[np.object_]
     stops: Collection[int] = ()  # the ids of points that must become nodes
     kinds: Ints | None = None  # by way; if given, only ways of one kind are joined
 
 
 class Linked(NamedTuple):
     links: Links
-    way: Ints  # by segment, a way whose rule and name it has
     end_way: Ints  # by segment, the ways at its tail and at its head
 
 
@@ -81,11 +82,13 @@ def link_ways(ways: Ways, label: str, mode: Mode) -> Linked:
         name=names[way],
         road_class=used.road_class.astype(np.uint8),
         attachable=used.attachable.copy(),
+        way_id=ways.ids[way],
+        tags=ways.tags[way],
         speed_assumed=used.speed_assumed,
         destination_only=used.destination_only,
         unread_limit=used.unread_limit,
     )
-    return Linked(links, way, ways.lines.line_of_point()[end_positions].reshape(2, -1).T)
+    return Linked(links, ways.lines.line_of_point()[end_positions].reshape(2, -1).T)
 
 
 def _timed(ways: Ways) -> Iterator[Rule]:

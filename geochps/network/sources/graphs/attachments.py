@@ -6,7 +6,7 @@ edges by their ARC attribute, so it outlives edits to the rest of the graph.
 
 import itertools
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,16 +18,21 @@ from geochps.network.scenery import Place, Scenery, Shapes
 from geochps.network.sources.links import Links
 
 RULES, SCENERY, ARC = "geochps_rules", "geochps_scenery", "geochps_arc"
+# A plan's graph also says what was settled for its vehicle, where the tags alone could not.
+VEHICLE, CREDIT = "geochps_vehicle", "geochps_credit"
+CAN_HOST, MAY_TURN, THROUGH = "geochps_can_host", "geochps_may_turn", "geochps_through"
 _SHAPES = ("water", "rivers", "coast")
 
 
-def attachments(links: Links, scenery: Scenery) -> dict[str, str]:
+def attachments(
+    restrictions: Sequence[Restriction], broken: int, scenery: Scenery
+) -> dict[str, str]:
     def as_text(shapes: Shapes) -> list[str]:
         return shapely.to_wkt(shapes, rounding_precision=7).tolist()
 
     drawn: dict[str, Any] = {name: as_text(getattr(scenery, name)) for name in _SHAPES}
     drawn["land"] = {kind: as_text(areas) for kind, areas in scenery.land.items()}
-    rules = {"restrictions": links.restrictions, "broken": links.broken_restrictions}
+    rules = {"restrictions": restrictions, "broken": broken}
     return {RULES: json.dumps(rules), SCENERY: json.dumps(drawn | {"places": scenery.places})}
 
 

@@ -9,16 +9,14 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 import networkx as nx
-import numpy as np
-import shapely
 
 from geochps.errors import InputError
 from geochps.network import street_limits
 from geochps.network.scenery import Scenery
 from geochps.network.sources.compression import unpacked
-from geochps.network.sources.graphs.attachments import ARC, attachments
+from geochps.network.sources.graphs.attachments import attachments
+from geochps.network.sources.graphs.graph_export import as_graph
 from geochps.network.sources.links import Links
-from geochps.network.streets import LONLAT
 
 # The graph attribute that marks a file of ours, and says which mode its streets were chosen for.
 MODE_ATTRIBUTE = "geochps_mode"
@@ -56,29 +54,10 @@ def write_graphml(
     links: Links, tags: Sequence[Mapping[str, Any]], scenery: Scenery, mode: str, path: Path
 ) -> None:
     """Save the segments, each with its way's tags, as a simplified osmnx graph."""
-    graph = nx.MultiDiGraph(crs=LONLAT, simplified="True", **{MODE_ATTRIBUTE: mode})
-    graph.graph.update(attachments(links, scenery))
-    restricted = {arc for each in links.restrictions for arc in each.arcs}
-    ids = links.node_id.tolist()
-    for node, (lon, lat) in zip(ids, links.node_lonlat.tolist(), strict=True):
-        graph.add_node(node, x=str(lon), y=str(lat), **links.obstacles.get(node, {}))
-    lines = links.lines.to_shapely()
-    oneway = np.isinf(links.forward_s) | np.isinf(links.backward_s)
-    for origin, target, time_s, shapes, is_reversed in (
-        (links.tail, links.head, links.forward_s, lines, False),
-        (links.head, links.tail, links.backward_s, shapely.reverse(lines), True),
-    ):
-        for link in np.flatnonzero(np.isfinite(time_s)).tolist():
-            attributes = {
-                **tags[link],
-                "oneway": oneway[link],
-                "reversed": is_reversed,
-                "length": links.length_m[link],
-                "travel_time": time_s[link],
-                "geometry": shapes[link].wkt,
-            }
-            if (arc := 2 * link + is_reversed) in restricted:
-                attributes[ARC] = arc
-            as_text = {key: str(value) for key, value in attributes.items()}
-            graph.add_edge(ids[origin[link]], ids[target[link]], **as_text)
+    graph = as_graph(links, links.node_lonlat, links.lines, tags, links.restrictions)
+    graph.graph |= attachments(links.restrictions, links.broken_restrictions, scenery)
+    graph.graph |= {MODE_ATTRIBUTE: mode, "simplified": "True"}
+    nx.set_node_attributes(graph, links.obstacles)
+    for *_, attributes in (*graph.nodes(data=True), *graph.edges(data=True)):
+        attributes.update({key: str(value) for key, value in attributes.items()})
     nx.write_graphml(graph, path)

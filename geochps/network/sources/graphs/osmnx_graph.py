@@ -13,13 +13,13 @@ import networkx as nx
 import numpy as np
 import pyproj
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Bools, Floats, Ints
 from geochps.errors import InputError
 from geochps.network import street_limits
 from geochps.network.polylines import Polylines
 from geochps.network.rules.attributes import name_of, rule_of, texts
 from geochps.network.rules.barriers import NODE_KEYS, OBSTACLE_KEYS
-from geochps.network.rules.tags import ONEWAY_KEYS
+from geochps.network.rules.tags import KEYS, ONEWAY_KEYS
 from geochps.network.rules.vehicles import Vehicle
 from geochps.network.sources.connecting import connected_streets
 from geochps.network.sources.graphs import attachments
@@ -31,6 +31,8 @@ from geochps.network.sources.links import (
     reproject,
 )
 from geochps.network.streets import LONLAT, OSM_CREDIT, Streets
+
+_KEPT_KEYS = KEYS | {"osmid", "reversed"}
 
 
 def streets_from_graph(graph: Any, label: str, mode: Vehicle) -> Streets:
@@ -63,11 +65,15 @@ def streets_from_graph(graph: Any, label: str, mode: Vehicle) -> Streets:
     node_id = _node_ids(list(graph))
     for_addresses = np.array([edge.rule.destination_only for edge in edges])
     for_addresses &= mode.is_lorry or attachments.RULES in graph.graph
+    for_addresses = ~_marks([e.attributes for e in edges], attachments.THROUGH, ~for_addresses)
+    nodes = list(graph.nodes.values())
+    is_intersection = find_intersections(len(graph), tail[kept], head[kept])
+    is_intersection |= not _has_shape_nodes(graph)
+    tags = [{k: v for k, v in edges[edge].attributes.items() if k in _KEPT_KEYS} for edge in kept]
     links = Links(
         node_id=node_id,
         node_lonlat=_to_lonlat(node_xy, graph, label),
-        is_intersection=find_intersections(len(graph), tail[kept], head[kept])
-        | (not _has_shape_nodes(graph)),
+        is_intersection=_marks(nodes, attachments.CAN_HOST, is_intersection),
         tail=tail[kept],
         head=head[kept],
         lines=lines.take(kept),
@@ -77,10 +83,13 @@ def streets_from_graph(graph: Any, label: str, mode: Vehicle) -> Streets:
         name=np.array([name_of(edges[edge].attributes) for edge in kept], dtype=object),
         road_class=np.array([edges[edge].rule.road_class for edge in kept], dtype=np.uint8),
         attachable=attachable[kept] & attachable[back],
+        way_id=-1 - kept,
+        tags=np.array(tags, dtype=object),
         speed_assumed=assumed[kept] | assumed[back],
         destination_only=for_addresses[kept] | for_addresses[back],
         unread_limit=np.array([edges[edge].rule.unread_limit for edge in kept]),
         obstacles=_obstacles(graph, node_id),
+        turning_places=tuple(node_id[_marks(nodes, attachments.MAY_TURN, False)]),
     )
     arc_of_mark = {
         str(mark): arc
@@ -91,9 +100,16 @@ def streets_from_graph(graph: Any, label: str, mode: Vehicle) -> Streets:
     links = replace(links, restrictions=restrictions, broken_restrictions=broken)
     from_osm = any("osmid" in edge.attributes or "highway" in edge.attributes for edge in edges)
     credit = OSM_CREDIT if from_osm else f"Streets: {label}"
+    credit = str(graph.graph.get(attachments.CREDIT, credit))
     warnings += _lack_warnings(graph, label, mode)
     streets = connected_streets(links, label, credit, tuple(warnings), vehicle=mode)
     return replace(streets, scenery=attachments.attached_scenery(graph.graph, label))
+
+
+def _marks(items: list[Any], key: str, otherwise: Bools | bool) -> Bools:
+    """A yes or no that a plan's graph gives its nodes or edges. A file holds it as text."""
+    marks = np.array([str(attributes.get(key)) for attributes in items])
+    return (marks == "True") | ((marks != "False") & otherwise)
 
 
 def _obstacles(graph: Any, node_id: Ints) -> dict[int, dict[str, str]]:
@@ -111,6 +127,11 @@ def _lack_warnings(graph: Any, label: str, mode: Vehicle) -> list[str]:
         warnings.append(
             f"{label} was fetched for `mode={fetched_for}`, so it may lack streets that "
             f"`mode={mode}` can use. Fetch it again with that mode."
+        )
+    if (made_for := graph.graph.get(attachments.VEHICLE, mode.description)) != mode.description:
+        warnings.append(
+            f"{label} comes from a plan for {made_for}, so its streets, turns and times may not "
+            f"suit {mode.description}. Use that plan's own source of streets."
         )
     if attachments.RULES in graph.graph:
         return warnings

@@ -44,7 +44,7 @@ def streets_from_lines(
     schemas = recognise(table)
     centre = shapely.box(*shapely.total_bounds(parts)).centroid
     tags = read_tags(table, schemas, vehicle, options, centre)
-    rules = _rules(tags, vehicle)
+    tag_sets, rules = _rules(tags, vehicle)
     _count_left_out(table, tags, rules, vehicle)
 
     kept = _open_and_distinct(parts, [rules[row] for row in row_of_part.tolist()])
@@ -52,7 +52,8 @@ def streets_from_lines(
     lines, point_id = join_lines(Polylines.from_shapely(parts[kept]), label)
     point_id = keep_levels_apart(table, schemas, tags, lines, point_id, row)
     open_rules = [rule for place in row.tolist() if (rule := rules[place])]
-    ways = Ways(lines, point_id, open_rules, _names(table, schemas)[row].tolist())
+    names = _names(table, schemas)[row].tolist()
+    ways = Ways(lines, point_id, open_rules, names, -numbers[row], tag_sets[row])
 
     roles = tuple(role for role in ROLES if role != "speed" or vehicle.is_motor)
     use = describe_use(table, schemas, roles)
@@ -83,10 +84,12 @@ def _parts(geometry: GeoSeries, label: str) -> tuple[NDArray[np.object_], Ints]:
     return parts[is_line], rows[is_line]
 
 
-def _rules(tags: pd.DataFrame, vehicle: Vehicle) -> list[Rule | None]:
+def _rules(tags: pd.DataFrame, vehicle: Vehicle) -> tuple[NDArray[np.object_], list[Rule | None]]:
+    """Each row's tags and its rule. Rows that are alike share them."""
     rows = list(tags.itertuples(index=False, name=None))
-    rules = {row: rule_of(dict(zip(tags.columns, row, strict=True)), vehicle) for row in set(rows)}
-    return [rules[row] for row in rows]
+    sets = {row: dict(zip(tags.columns, row, strict=True)) for row in set(rows)}
+    rules = {row: rule_of(each, vehicle) for row, each in sets.items()}
+    return np.array([sets[row] for row in rows], dtype=object), [rules[row] for row in rows]
 
 
 def _count_left_out(

@@ -51,7 +51,7 @@ def read_osm(path: Path, file_format: str, packing: str, vehicle: Vehicle) -> St
             f"{path.name} is damaged, cut short or not OpenStreetMap data ({error}). "
             "Download or export it again; XML must be in the encoding that it declares."
         ) from error
-    links, _ = street_links(extract, path.name, vehicle)
+    links = street_links(extract, path.name, vehicle)
     warnings = _clipping_warnings(extract, path.name, vehicle)
     streets = connected_streets(links, path.name, OSM_CREDIT, warnings, vehicle=vehicle)
     return replace(streets, scenery=scenery_of(extract, streets.bounds))

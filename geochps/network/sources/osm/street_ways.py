@@ -25,8 +25,8 @@ def street_links(
     *,
     for_any_vehicle: bool = False,
     rule_of: Callable[[Tags, Vehicle], Rule | None] = rule_for,
-) -> tuple[Links, Ints]:
-    """The segments, and for each the position in the extract of a way whose tags it has.
+) -> Links:
+    """The segments that the vehicle may use.
 
     `for_any_vehicle` ends a segment wherever a tag changes or an obstacle stands, even one that
     this vehicle does not mind, so that the segments can be saved and read for another.
@@ -48,14 +48,16 @@ def street_links(
         extract.point_id[np.repeat(is_street, extract.lines.sizes)],
         [rule for number in extract.tag_set[street].tolist() if (rule := rules[number])],
         [extract.names[way] for way in street.tolist()],
+        extract.way_id[street],
+        np.array(extract.tag_sets, dtype=object)[extract.tag_set[street]],
         stops={*obstacles, *via_points(relations, extract)},
         kinds=_kinds(extract)[street] if for_any_vehicle else None,
     )
-    links, way, end_way = link_ways(ways, label, vehicle)
+    links, end_way = link_ways(ways, label, vehicle)
     restrictions, broken = restrictions_on(links, street[end_way], relations, extract)
     return replace(
         links, obstacles=obstacles, restrictions=restrictions, broken_restrictions=broken
-    ), street[way]
+    )
 
 
 def with_ferry_routes(extract: Extract) -> Extract:
