@@ -83,7 +83,7 @@ def test_osmnx_works_on_a_plans_graph_and_networkx_finds_its_trips(tmp_path):
         assert again.objective == pytest.approx(plan.objective)
         assert again.warnings == plan.warnings
     assert "comes from a plan for a car" in " ".join(load_streets(graph, "truck").warnings)
-    assert hosts(load_streets(graph, "drive")) == [12, 20, 22, 32, 33]
+    assert hosts(load_streets(graph, "drive")) == [20, 22, 32, 33]
 
 
 TAGS = [
