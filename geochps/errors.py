@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The one error that users are meant to see, and the one warning."""
 
 from geochps.spelling import worded
 
@@ -8,3 +8,7 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return worded(super().__str__())
+
+
+class SaveWarning(UserWarning):
+    """The outputs were saved, but not quite as usual. The message says what differs."""

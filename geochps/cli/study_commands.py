@@ -61,12 +61,13 @@ def _carry_out(
 ) -> None:
     """Check the output folder, do the work, save it and show it."""
     with showing_progress():
-        from geochps.report.files.folder import check_folder
+        from geochps.report.files.folder import check_folder, noting
 
         check_folder(output.out, [each for each in keywords.values() if isinstance(each, Path)])
         outcome = study(**keywords)
-        outcome.save(output.out)
-    terminal.note(outcome.notes)
+        with noting() as of_files:
+            outcome.save(output.out)
+    terminal.note((*outcome.notes, *of_files))
     terminal.warn(outcome.warnings)
     if output.json:
         terminal.show_json(outcome.summary)

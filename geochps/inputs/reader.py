@@ -10,7 +10,7 @@ from geochps.inputs.formats.extensions import Source, is_raster, read_source
 from geochps.inputs.layer import Layer
 from geochps.inputs.meaning.coordinates import LON_LAT
 from geochps.inputs.meaning.ids import own_columns, read_ids_and_names, read_labels
-from geochps.inputs.meaning.non_data_rows import drop_non_data_rows
+from geochps.inputs.meaning.non_data_rows import drop_closed_sites, drop_non_data_rows
 from geochps.inputs.meaning.place_columns import has_places, locate
 from geochps.inputs.meaning.quantities import ColumnsWanted, read_quantities
 from geochps.inputs.meaning.shapes import account_for_rows, clean_shapes
@@ -47,6 +47,8 @@ def read_layer(
     options = options if gazetteer is None else WithGazetteer(**asdict(options))
     table, path = read_source(source, role, options, window)
     _place_rows(table, role, options, gazetteer)
+    if role in ("existing", "proposed"):
+        drop_closed_sites(table)
     table.ordinals = np.arange(1, len(table.rows) + 1)
     unplaced = account_for_rows(table, role)
     texts = read_labels(table, labels or {})

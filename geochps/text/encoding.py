@@ -47,6 +47,11 @@ def to_utf8(data: bytes, label: str, encoding: str | None) -> tuple[bytes, list[
     return data.decode(guess, errors="replace").encode(), [warning]
 
 
+def as_unicode(text: str) -> str:
+    """With U+FFFD for each lone surrogate, as which Python keeps a byte that is not UTF-8."""
+    return text if text.isascii() else re.sub("[\ud800-\udfff]", "\ufffd", text)
+
+
 def is_utf8(data: bytes) -> bool:
     try:
         return data.isascii() or bool(data.decode())

@@ -6,10 +6,12 @@ import shutil
 import socket
 from pathlib import Path
 
+import openpyxl
 import pyogrio
 import pytest
 
 import geochps
+from geochps.errors import SaveWarning
 
 OWN = Path(__file__).parent / "format_1"
 SAVED_SITES = {"sites.csv": None, "sites.geojson": None, "plan.gpkg": "sites"}
@@ -53,11 +55,39 @@ class Stored:
         return geochps.site(self.network, self.demand, self.summary["p"], existing=self.existing)
 
 
-@pytest.fixture(scope="module", params=["sample city", "Piedmont"])
+def folder_of(release, request):
+    if release == "format_1":
+        return OWN
+    return request.getfixturevalue("shared_data").parent / "released" / release
+
+
+@pytest.fixture(scope="module", params=["format_1", "7d78e6d", "e448fbe"])
 def stored(request):
-    if request.param == "sample city":
-        return Stored(OWN)
-    return Stored(request.getfixturevalue("shared_data").parent / "released" / "7d78e6d")
+    return Stored(folder_of(request.param, request))
+
+
+@pytest.fixture(params=["format_1", "e448fbe"])
+def recorded(request):
+    """What scripts/record_release.py wrote."""
+    return folder_of(request.param, request)
+
+
+@pytest.fixture(scope="module")
+def second(request):
+    return folder_of("e448fbe", request)
+
+
+@pytest.fixture(scope="module")
+def money_terms(second):
+    terms = summary_in(second / "money")["settings"]
+    for role in ("network", "demand", "existing", "supply"):
+        terms[role] = second / terms[role]
+    return terms
+
+
+@pytest.fixture(scope="module")
+def money(money_terms):
+    return geochps.site(**money_terms)
 
 
 @pytest.fixture(scope="module")
@@ -107,24 +137,71 @@ def test_saved_sites_can_be_existing(stored, name, tmp_path):
     assert list(plan.existing["id"]) == [site["id"] for site in stored.summary["sites"]]
 
 
-def test_a_sweep_by_time_gives_the_same_figures(tmp_path):
-    study = Stored(OWN)
+def test_a_sweep_by_time_gives_the_same_figures(recorded, tmp_path):
+    study = Stored(recorded)
     sweep = geochps.sweep(study.network, study.demand, [1, 2], existing=study.existing, cost="time")
-    assert_keeps(sweep.summary, summary_in(OWN / "sweep"))
+    assert_keeps(sweep.summary, summary_in(recorded / "sweep"))
     sweep.save(tmp_path)
-    header = table_in(OWN / "sweep" / "sweep.csv")[0]
+    header = table_in(recorded / "sweep" / "sweep.csv")[0]
     assert table_in(tmp_path / "sweep.csv")[0][: len(header)] == header
 
 
 @pytest.mark.parametrize(("place", "folder"), [("La Serena centre", "plan"), (None, "around")])
-def test_the_download_cache_serves_without_a_network(place, folder, tmp_path, monkeypatch):
+def test_the_download_cache_serves_without_a_network(
+    recorded, place, folder, tmp_path, monkeypatch
+):
     def refuse(*_):
         pytest.fail("the cache was passed over for a download")
 
     monkeypatch.setattr(socket.socket, "connect", refuse)
-    monkeypatch.setenv("GEOCHPS_CACHE_DIR", str(shutil.copytree(OWN / "cache", tmp_path / "cache")))
+    cache = shutil.copytree(recorded / "cache", tmp_path / "cache")
+    monkeypatch.setenv("GEOCHPS_CACHE_DIR", str(cache))
     monkeypatch.setenv("GEOCHPS_NOMINATIM_URL", "http://127.0.0.1:47801/")
     monkeypatch.setenv("GEOCHPS_OVERPASS_URL", "http://127.0.0.1:47801/api")
-    plan = geochps.site(None, OWN / "shops.csv", 2, existing=OWN / "depots.csv", place=place)
-    old = summary_in(OWN / folder)
+    plan = geochps.site(
+        None, recorded / "shops.csv", 2, existing=recorded / "depots.csv", place=place
+    )
+    old = summary_in(recorded / folder)
     assert_keeps(plan.summary, {key: old[key] for key in ("objective", "sites", "existing")})
+
+
+def test_a_plan_by_money_has_the_same_sites_and_bill(second, money):
+    old = summary_in(second / "money")
+    assert_keeps(money.summary, {key: old[key] for key in ("objective", "money", "changes")})
+    assert set(money.sites["id"]) == {site["id"] for site in old["sites"]}
+
+
+@pytest.mark.parametrize("name", [*SAVED_SITES, "plan.xlsx"])
+def test_its_saved_sites_give_its_bill_again(second, money_terms, name, tmp_path):
+    saved = shutil.copy(second / "money" / name, tmp_path)
+    sites = {"proposed": saved, "layer": "proposed=sites"}
+    if name == "plan.xlsx":  # which also has the site that stays, and the one that moves
+        sites = {"existing": saved, "close": 0, "p": 0}
+        sites |= {"capacity_column": "capacity", "site_cost_column": "site_cost"}
+    study = geochps.site if name == "plan.xlsx" else geochps.evaluate
+    plan = study(**money_terms | sites)
+    assert plan.objective == pytest.approx(summary_in(second / "money")["objective"], rel=1e-6)
+
+
+@pytest.fixture(params=["plan", "money"])
+def old_outputs(request, second, tmp_path):
+    return shutil.copytree(second / request.param, tmp_path / "out", copy_function=shutil.copyfile)
+
+
+def test_what_the_second_release_wrote_is_replaced(money, old_outputs):
+    before = {path.name: path.read_bytes() for path in old_outputs.iterdir()}
+    money.save(old_outputs)
+    assert {path.name for path in old_outputs.iterdir()} == {*before, "map.html"}
+    assert (old_outputs / "plan.xlsx").read_bytes() != before["plan.xlsx"]
+
+
+def test_an_edit_of_what_the_second_release_wrote_is_kept(money, old_outputs):
+    book = openpyxl.load_workbook(old_outputs / "plan.xlsx")
+    book["Sites"]["E2"] = "Ask the landlord"
+    book.save(old_outputs / "plan.xlsx")
+    table = old_outputs / "assignments.csv"
+    table.write_bytes(table.read_bytes().replace(b"S2,", b"S21,"))
+    edited = {path: path.read_bytes() for path in (table, old_outputs / "plan.xlsx")}
+    with pytest.warns(SaveWarning, match="was kept"):
+        money.save(old_outputs)
+    assert {path: path.read_bytes() for path in edited} == edited

@@ -11,7 +11,8 @@ import pyarrow.parquet
 
 from geochps.inputs import size_limits
 from geochps.inputs.meaning.headers import distinct_names
-from geochps.inputs.table import Table
+from geochps.inputs.table import Table, quote
+from geochps.text.encoding import as_unicode
 
 
 def read_frame(source: pd.DataFrame, label: str) -> Table:
@@ -25,14 +26,30 @@ def read_frame(source: pd.DataFrame, label: str) -> Table:
         table.geometry, table.crs = source.geometry.to_numpy(copy=True), source.crs
         table.frame = table.frame.drop(columns=source.active_geometry_name)
     table.frame.columns = [
-        " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+        as_unicode(" ".join(map(str, name)) if isinstance(name, tuple) else str(name))
         for name in table.frame.columns
     ]
     for level, name in reversed(list(enumerate(index.names))):
         if (name is not None or not numbered) and str(name or "index") not in table.frame:
             table.frame.insert(0, str(name or "index"), index.get_level_values(level).to_numpy())
     table.frame.columns = distinct_names(table.frame.columns)
+    _mend_text(table)
     return table
+
+
+def _mend_text(table: Table) -> None:
+    """Python's strings may hold bytes that are not UTF-8, and no file format takes those."""
+    for name in table.names:
+        column = table.frame[name]
+        if column.dtype.kind != "O" or getattr(column.dtype, "storage", "") == "pyarrow":
+            continue
+        cells = column.to_numpy(dtype=object)
+        odd = np.array([isinstance(c, str) and c != as_unicode(c) for c in cells], bool)
+        if odd.any():
+            cells = cells.copy()
+            cells[odd] = [as_unicode(cell) for cell in cells[odd]]
+            table.frame[name] = cells
+            table.warn(f"{quote(name)} has bytes that are not UTF-8, which are shown as \ufffd.")
 
 
 def read_parquet(path: Path, label: str) -> Table:

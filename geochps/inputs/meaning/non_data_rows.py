@@ -123,3 +123,13 @@ def _adds_up(values: Floats, breaks: Bools, labelled: Bools) -> Bools:
         enough = count >= np.where(labelled[at], 1, 2)
         result[at] |= enough & np.isclose(values[at], total, rtol=1e-4, atol=0)
     return result
+
+
+def drop_closed_sites(table: Table) -> None:
+    """A plan's own workbook also lists the sites that the plan closes."""
+    if not {"label", "status", "closed"} <= set(table.names):
+        return
+    closed = matching(as_text(table.frame["status"]), r"closes|moves to \d+")
+    if closed.any() and not closed.all():
+        table.warn(f"left out {table.where(closed, ['status'])}, as closed under that plan.")
+        table.take(~closed)

@@ -2,14 +2,16 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geochps import progress
-from geochps.errors import InputError
+from geochps.errors import InputError, SaveWarning
 from geochps.report.files.csv_file import rows_of, write_csv
+from geochps.report.files.own_files import OwnFiles
 from geochps.storage.atomic import check_targets, check_unlocked, replacing_in
 
 if TYPE_CHECKING:
@@ -18,13 +20,18 @@ if TYPE_CHECKING:
 
     from geochps.planning.result import Result, SweepResult
 
-FILE_NAMES = (
-    *("map.html", "summary.json", "sites.csv", "sites.geojson", "plan.gpkg", "plan.xlsx"),
-    *("assignments.csv", "unserved.csv", "sweep.csv"),
+# The first release documented that it replaces these. Later outputs are in `own_files.GUARDED`.
+ALWAYS_REPLACED = (
+    "map.html",
+    "summary.json",
+    "sites.csv",
+    "sites.geojson",
+    "plan.gpkg",
+    "sweep.csv",
 )
 # A GIS that has the earlier GeoPackage open keeps a log beside it, which SQLite would replay into
-# the new one. An earlier list of unserved rows would pass for this run's.
-_OUTDATED = ("plan.gpkg-wal", "plan.gpkg-shm", "plan.gpkg-journal", "unserved.csv")
+# the new one.
+_LOGS = ("plan.gpkg-wal", "plan.gpkg-shm", "plan.gpkg-journal")
 SWEEP_COLUMNS = (
     "p",
     "weight",
@@ -43,24 +50,26 @@ SWEEP_COLUMNS = (
 )
 
 
-def check_folder(folder: Path, input_paths: Iterable[Path]) -> None:
+def check_folder(folder: Path, input_paths: Sequence[Path]) -> OwnFiles:
     """Refuse, before any long work, a folder in which the outputs cannot be put."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir():
         raise InputError(f"{nearest} is not a folder. Choose another place for the output.")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"{nearest} cannot be written to. Choose another place for the output.")
-    targets = [folder / name for name in FILE_NAMES]
+    own = OwnFiles(folder, input_paths)
+    targets = [folder / name for name in (*ALWAYS_REPLACED, *own.earlier)]
     check_targets(targets, input_paths)
     check_unlocked(targets)
+    return own
 
 
 def save_plan(result: "Result", folder: Path) -> None:
     from geochps.report.map.maps import plan_map
 
-    with _writing(folder, result.input_paths) as scratch:
+    with _writing(folder, result.input_paths) as (scratch, own):
         plan_map(result).save(scratch / "map.html")
-        _write_data(scratch, result, result.sites)
+        _write_data(scratch, own, result, result.sites)
 
 
 def save_sweep(sweep: "SweepResult", folder: Path) -> None:
@@ -68,21 +77,45 @@ def save_sweep(sweep: "SweepResult", folder: Path) -> None:
     from geochps.report.sweeps import all_sites, chosen_position
 
     chosen = sweep.results[chosen_position(sweep.summary)]
-    with _writing(folder, chosen.input_paths) as scratch:
+    with _writing(folder, chosen.input_paths) as (scratch, own):
         sweep_map(sweep).save(scratch / "map.html")
-        _write_data(scratch, chosen, all_sites(sweep), sweep.summary)
+        _write_data(scratch, own, chosen, all_sites(sweep), sweep.summary)
 
 
 @contextmanager
-def _writing(folder: Path, input_paths: tuple[Path, ...]) -> Iterator[Path]:
-    check_folder(folder, input_paths)
+def noting() -> Iterator[list[str]]:
+    """Gather what saving has to tell, which Python's users get as warnings."""
+    notes: list[str] = []
+    with warnings.catch_warnings(action="always", category=SaveWarning):
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, *where: Any) -> None:
+            if isinstance(message, SaveWarning):
+                notes.append(str(message))
+            else:
+                show_other(message, *where)
+
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield notes
+
+
+@contextmanager
+def _writing(folder: Path, input_paths: tuple[Path, ...]) -> Iterator[tuple[Path, OwnFiles]]:
+    own = check_folder(folder, input_paths)
     progress.stage("Writing the map and the files")
-    with replacing_in(folder, inputs=input_paths, outdated=_OUTDATED) as scratch:
-        yield scratch
+    # An earlier file of ours that is not written again would pass for this run's.
+    with replacing_in(folder, inputs=input_paths, outdated=(*_LOGS, *own.earlier)) as scratch:
+        yield scratch, own
+    for note in own.notes():
+        warnings.warn(note, SaveWarning, stacklevel=5)  # at the caller of `save`
 
 
 def _write_data(
-    folder: Path, plan: "Result", sites: "GeoDataFrame", sweep: Mapping[str, Any] | None = None
+    folder: Path,
+    own: OwnFiles,
+    plan: "Result",
+    sites: "GeoDataFrame",
+    sweep: Mapping[str, Any] | None = None,
 ) -> None:
     """In a sweep, `plan` is the chosen one and `sites` are those of all."""
     from geochps.report.files.gis_files import write_geojson, write_geopackage
@@ -91,9 +124,6 @@ def _write_data(
     text = json.dumps(sweep or plan.summary, indent=2, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
     write_geojson(folder / "sites.geojson", sites)
-    write_geopackage(
-        folder / "plan.gpkg", _layers(plan) | ({"sweep_sites": sites} if sweep else {})
-    )
 
     tables = {"Assignments": plan.allocation}
     if len(plan.unserved):
@@ -101,8 +131,13 @@ def _write_data(
     if sweep:
         tables["Sweep"] = _sweep_table(sweep)
     for name, table in {"Sites": sites.drop(columns=sites.geometry.name), **tables}.items():
-        write_csv(folder / f"{name.lower()}.csv", list(table.columns), rows_of(table))
-    write_workbook(folder / "plan.xlsx", plan.summary, {"Sites": _all_sites(plan), **tables}, sweep)
+        write_csv(folder / own.name(f"{name.lower()}.csv"), list(table.columns), rows_of(table))
+    sheets = {"Sites": _all_sites(plan), **tables}
+    write_workbook(folder / own.name("plan.xlsx"), plan.summary, sheets, sweep, own.name)
+
+    # Last, since it holds the record of the others.
+    layers = _layers(plan) | ({"sweep_sites": sites} if sweep else {})
+    write_geopackage(folder / "plan.gpkg", layers, own.record(folder))
 
 
 def _layers(result: "Result") -> dict[str, "GeoDataFrame"]:

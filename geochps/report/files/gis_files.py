@@ -25,11 +25,13 @@ _EMPTY_LAYER_TYPES = {
 _PLAIN_KINDS = {"string", "integer", "floating", "mixed-integer-float", "boolean", "date"}
 
 
-def write_geopackage(path: Path, layers: Mapping[str, GeoDataFrame]) -> None:
+def write_geopackage(
+    path: Path, layers: Mapping[str, GeoDataFrame], metadata: dict[str, str] | None = None
+) -> None:
     try:
         with _plainly_named(path.absolute()) as plain:
             for name, frame in layers.items():
-                _write_layer(plain, name, _portable(frame))
+                _write_layer(plain, name, _portable(frame), metadata)
             _check_complete(plain, layers)
     except (DataLayerError, DataSourceError, sqlite3.Error) as error:
         raise OSError(f"{path.name} could not be written. Is the disk full? ({error})") from error
@@ -57,7 +59,9 @@ def _plainly_named(path: Path) -> Iterator[Path]:
         shutil.copyfile(plain, path)  # a copy, which has the permissions of its own folder
 
 
-def _write_layer(path: Path, name: str, frame: GeoDataFrame) -> None:
+def _write_layer(
+    path: Path, name: str, frame: GeoDataFrame, metadata: dict[str, str] | None
+) -> None:
     taken = {column.casefold() for column in frame.columns if column != frame.geometry.name}
     pyogrio.write_dataframe(
         frame,
@@ -66,6 +70,8 @@ def _write_layer(path: Path, name: str, frame: GeoDataFrame) -> None:
         driver="GPKG",
         geometry_type=_EMPTY_LAYER_TYPES.get(name, "Point") if frame.empty else None,
         use_arrow=True,
+        # On the first layer, since GDAL would put the data set's own into a file beside this one.
+        layer_metadata=None if path.exists() else metadata,
         # Older GIS programs warn about later versions, which add nothing that we use.
         dataset_options={"VERSION": "1.2"},
         layer_options={"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken)},

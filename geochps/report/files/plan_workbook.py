@@ -1,6 +1,6 @@
 """What plan.xlsx holds. Its tables have the columns of the CSV files, with their units."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,7 @@ def write_workbook(
     summary: Summary,
     tables: Mapping[str, pd.DataFrame],
     sweep: Summary | None = None,
+    saved_as: Callable[[str], str] = str,
 ) -> None:
     """`tables` are by the name of their sheet, which in lower case is that of their CSV file."""
     sheets = [Sheet("Summary", (), list(_report(summary, sweep)))]
@@ -41,7 +42,8 @@ def write_workbook(
         if len(table) > MOST_ROWS:
             pointer = (
                 f"This table has {len(table):,} rows, and a sheet here holds at most "
-                f"{MOST_ROWS:,}. All of them are in {name.lower()}.csv, beside this workbook."
+                f"{MOST_ROWS:,}. All of them are in {saved_as(f'{name.lower()}.csv')}, "
+                "beside this workbook."
             )
             sheets.append(Sheet(name, (), [[pointer]]))
         else:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,8 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import xlsxwriter
 
+from geochps.errors import SaveWarning
+from geochps.text.encoding import as_unicode
+
 _WIDEST = 45
 _SAMPLED_ROWS = 100
+_LONGEST_TEXT = 32_767  # that a cell can hold
 _LARGEST_EXACT = 1e15  # a spreadsheet keeps 15 digits
 
 
@@ -43,6 +48,14 @@ def write_sheets(path: Path, sheets: Sequence[Sheet]) -> None:
         for sheet in sheets:
             _fill(book.add_worksheet(sheet.name), sheet, styles)
     path.write_bytes(stream.getvalue())
+    cells = (cell for sheet in sheets for row in sheet.rows for cell in row)
+    if any(isinstance(cell, str) and len(cell) > _LONGEST_TEXT for cell in cells):
+        warnings.warn(
+            f"In {path.name}, text is cut at {_LONGEST_TEXT:,} characters, the most that a cell "
+            "holds. plan.gpkg has all of it.",
+            SaveWarning,
+            stacklevel=2,
+        )
 
 
 def _fill(page: Any, sheet: Sheet, styles: dict[str, Any]) -> None:
@@ -70,8 +83,9 @@ def _write(page: Any, cell: tuple[int, int], value: object, styles: dict[str, An
         page.write_boolean(*cell, bool(value))
     elif isinstance(value, int | np.integer | np.floating) and math.fabs(value) < _LARGEST_EXACT:
         page.write_number(*cell, float(value))
-    elif value is not None and (text := str(value)):
+    elif value is not None and (text := as_unicode(str(value))):
         style = styles["heading" if isinstance(value, Heading) else "text"]
+        text = text[:_LONGEST_TEXT]
         if text.startswith("<r>"):  # XlsxWriter would take this for markup of its own
             page.write_rich_string(*cell, text[0], styles["text"], text[1:], style)
         else:

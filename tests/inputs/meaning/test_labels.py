@@ -72,3 +72,12 @@ def test_the_only_text_of_a_file_of_sites_names_them(role):
 )
 def test_other_text_is_not_taken_for_names(columns):
     assert not read(rows(**columns), "candidates").names.any()
+
+
+def test_bytes_that_are_not_utf8_are_replaced(tmp_path):
+    frame = rows(name=pd.Series(["Caf\udce9", "Foz"], dtype=object))
+    assert list(read(frame).names) == ["Caf\ufffd", "Foz"]
+    assert frame["name"][0] == "Caf\udce9"
+    tags = r'{"name": "\ud83d\ude00 \\ud83d \ud83d"}'
+    reply = f'{{"elements": [{{"type": "node", "id": 1, "lon": 1, "lat": 2, "tags": {tags}}}]}}'
+    assert list(read(write(tmp_path, reply, "a.json")).names) == ["\U0001f600 \\ud83d \ufffd"]

@@ -90,3 +90,9 @@ def test_text_stays_text_and_numbers_numbers(tmp_path):
     with zipfile.ZipFile(tmp_path / "plan.xlsx") as packed:
         markup = packed.read("xl/worksheets/sheet1.xml")
     assert (b"<f" in markup, b"hyperlink" in markup) == (False, False)
+
+
+def test_text_that_a_cell_cannot_hold_is_cut_with_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="cut at 32,767"):
+        write_sheets(tmp_path / "plan.xlsx", [Sheet("A", (), [["x" * 40_000]])])
+    assert sheets(tmp_path)["A"] == [("x" * 32_767,)]

@@ -21,6 +21,8 @@ from geochps.text.encoding import to_utf8
 QUOTED_COORDINATE = re.compile(rb'"coordinates"\s*:\s*\[[\s\[]*"-?\d')
 LINKED_CRS = re.compile(rb'(?i)"crs"(?=\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url)")')
 OVERPASS = re.compile(rb'\s*\{(?:[^{}\[]|\{[^{}]*\})*?"elements"\s*:\s*\[')
+# An escaped backslash, a whole pair of surrogates, or half of one, as when an emoji was cut in two.
+ESCAPE = re.compile(rb"(?i)\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w|(\\ud[89a-f]\w\w)")
 HEAD_BYTES = 5_000
 NOTED = ("type", "id", "exceededTransferLimit", "message")
 
@@ -31,7 +33,7 @@ class _Feature(NamedTuple):
 
 
 def read_json(data: bytes, label: str, role: Role, options: ReadOptions) -> Table:
-    data, warnings = to_utf8(data, label, options.encoding)
+    data, warnings = _decoded(data, label, options)
     if OVERPASS.match(data[:HEAD_BYTES]):
         size_limits.check_shape(label, data.count(b'"tags"'))
         table = read_overpass(_parsed(data, label), label, role)
@@ -43,13 +45,20 @@ def read_json(data: bytes, label: str, role: Role, options: ReadOptions) -> Tabl
 
 def read_json_lines(data: bytes, label: str, options: ReadOptions) -> Table:
     """A feature on each line, or after each record separator."""
-    data, warnings = to_utf8(data, label, options.encoding)
+    data, warnings = _decoded(data, label, options)
     # Joined so that each feature stays on the line where an error would be looked for.
     joined = re.sub(rb"\}(?=[ \t]*[\r\n\x1e][\s\x1e]*\{)", b"},", data)
     features = joined.replace(b"\x1e", b"")
     table = _read_geojson(b'{"type":"FeatureCollection","features":[' + features + b"]}", label)
     table.warnings[:0] = warnings
     return table
+
+
+def _decoded(data: bytes, label: str, options: ReadOptions) -> tuple[bytes, list[str]]:
+    data, warnings = to_utf8(data, label, options.encoding)
+    if b"\\ud" in data or b"\\uD" in data:
+        data = ESCAPE.sub(lambda found: rb"\ufffd" if found[1] else found[0], data)
+    return data, warnings
 
 
 def _read_geojson(data: bytes, label: str) -> Table:
