@@ -17,7 +17,7 @@ from scipy import sparse
 from geochps.arrays import Floats, Ints, pieces
 from geochps.jit import in_parallel, inlined, int64, kernel, subroutine
 from geochps.network.routing.graph import Arcs
-from geochps.network.routing.lanes import Ends, LaneSearch, Region
+from geochps.network.routing.lanes import Ends, LaneSearch, SearchSpace
 
 # More than float32 can add in the rounds of a descent comes off each term.
 _SHRINK, ROUGHNESS = 1 - 4e-6, 1e-5
@@ -36,17 +36,17 @@ class Hierarchy(NamedTuple):
         return bool((self.level == _MOST_ROUNDS).mean() < 4 * _CORE_SHARE)
 
 
-class _Links(NamedTuple):
+class _ArcList(NamedTuple):
     tail: Ints
     head: Ints
     cost: Floats
 
-    def take(self, which: NDArray[Any]) -> "_Links":
-        return _Links._make(part[which] for part in self)
+    def take(self, which: NDArray[Any]) -> "_ArcList":
+        return _ArcList._make(part[which] for part in self)
 
 
-def _joined(parts: list[_Links]) -> _Links:
-    return _Links._make(np.concatenate(part) for part in zip(*parts, strict=True))
+def _joined(parts: list[_ArcList]) -> _ArcList:
+    return _ArcList._make(np.concatenate(part) for part in zip(*parts, strict=True))
 
 
 @subroutine
@@ -70,7 +70,7 @@ def _look_around(arcs: Arcs, source: int, radius: float, cost: Floats, queue: In
 
 @kernel
 def _shortcuts(
-    forward: Arcs, backward: Arcs, nodes: Ints, cost: Floats, queue: Ints, out: _Links
+    forward: Arcs, backward: Arcs, nodes: Ints, cost: Floats, queue: Ints, out: _ArcList
 ) -> int:
     """List each way through one of `nodes`, unless a cheaper route is seen. Returns how many.
 
@@ -95,20 +95,20 @@ def _shortcuts(
     return count
 
 
-def _bypassing(forward: Arcs, backward: Arcs, pairs: Ints, witnesses: int, nodes: Ints) -> _Links:
+def _bypassing(forward: Arcs, backward: Arcs, pairs: Ints, witnesses: int, nodes: Ints) -> _ArcList:
     most = int(pairs[nodes].sum())
-    out = _Links(np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most))
+    out = _ArcList(np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most))
     scratch = np.full(len(pairs), np.inf), np.empty(witnesses, np.int32)
     return out.take(np.arange(_shortcuts(forward, backward, nodes, *scratch, out)))
 
 
-def _both_ways(count: int, links: _Links) -> tuple[_Links, Arcs, Arcs]:
+def _both_ways(count: int, links: _ArcList) -> tuple[_ArcList, Arcs, Arcs]:
     """The cheapest link for each pair of nodes: as a list, by tail and by head."""
     key = links.tail.astype(np.int64) * count + links.head
     order = np.argsort(key, kind="stable")
     first = np.flatnonzero(np.diff(key[order], prepend=-1))
     cost = np.minimum.reduceat(links.cost[order], first)
-    links = _Links(links.tail[order[first]], links.head[order[first]], cost)
+    links = _ArcList(links.tail[order[first]], links.head[order[first]], cost)
     start = np.append(0, np.bincount(links.tail, minlength=count).cumsum())
     turned = sparse.csr_array((cost, links.head, start), shape=(count, count)).tocsc()
     backward = Arcs(turned.indptr.astype(np.int64), turned.indices.astype(np.int32), turned.data)
@@ -119,7 +119,7 @@ def contract(arcs: Arcs, check: Callable[[], None]) -> Hierarchy:
     """Each round takes out nodes with few ways through them, no two of which are neighbours."""
     count = len(arcs.start) - 1
     tail = np.repeat(np.arange(count, dtype=np.int32), np.diff(arcs.start))
-    links = _Links(tail, arcs.head, arcs.cost).take(tail != arcs.head)
+    links = _ArcList(tail, arcs.head, arcs.cost).take(tail != arcs.head)
     level, turn = np.full(count, _MOST_ROUNDS, np.int32), np.random.default_rng(0).random(count)
     up, down = [], [links.take(np.arange(0))]
     for number in range(_MOST_ROUNDS):
@@ -173,7 +173,7 @@ def _beats(one: Floats, to_one: float, other: Floats, to_other: float, bound: fl
 
 @kernel
 def _descend(
-    hierarchy: Hierarchy, bound: Floats, region: Region, descent: _Descent, count: int
+    hierarchy: Hierarchy, bound: Floats, region: SearchSpace, descent: _Descent, count: int
 ) -> int:
     """Extend the `count` nodes of the climb to all that some lane reaches below `bound`.
 

@@ -27,7 +27,7 @@ class Ends(NamedTuple):
     cost: Floats
 
 
-class Region(NamedTuple):
+class SearchSpace(NamedTuple):
     """The nodes that a batch of sources reaches, with a row of `label` for each."""
 
     nodes: Ints
@@ -50,7 +50,7 @@ def _relax(source: Floats, target: Floats, cost: float) -> bool:
 
 @inlined
 def _correct(
-    arcs: Arcs, region: Region, low: int, high: int, end: int, outwards: bool
+    arcs: Arcs, region: SearchSpace, low: int, high: int, end: int, outwards: bool
 ) -> tuple[int, int]:
     """Pass on the stale rows from `low` to `high`. Returns the span, below `end`, made stale."""
     next_low, next_high = end, 0
@@ -69,7 +69,7 @@ def _correct(
 
 
 @kernel
-def _clear(radius: Floats, bound: Floats, region: Region) -> None:
+def _clear(radius: Floats, bound: Floats, region: SearchSpace) -> None:
     """Number the region's rows, and start each label at the cost that cuts its lane off."""
     for row in range(len(region.nodes)):
         region.row[region.nodes[row]] = row
@@ -80,7 +80,7 @@ def _clear(radius: Floats, bound: Floats, region: Region) -> None:
 
 
 @kernel
-def _sweep(arcs: Arcs, sources: Ends, region: Region) -> None:
+def _sweep(arcs: Arcs, sources: Ends, region: SearchSpace) -> None:
     """Lower the labels to the true costs. A row is stale until its arcs have passed it on."""
     count = len(region.nodes)
     for lane in range(len(sources.node)):
@@ -100,7 +100,7 @@ def _sweep(arcs: Arcs, sources: Ends, region: Region) -> None:
 
 
 @kernel
-def _write_trips(region: Region, targets: Ends, chosen: Ints, block: Floats) -> None:
+def _write_trips(region: SearchSpace, targets: Ends, chosen: Ints, block: Floats) -> None:
     """Write in each chosen target's row of `block` its cost in each lane, by the better end."""
     for k in range(len(chosen)):
         one, other = targets.node[chosen[k], 0], targets.node[chosen[k], 1]
@@ -115,7 +115,7 @@ def _write_trips(region: Region, targets: Ends, chosen: Ints, block: Floats) -> 
 
 
 @kernel
-def _list_targets(region: Region, at_node: Arcs, seen: Bools, found: Ints) -> int:
+def _list_targets(region: SearchSpace, at_node: Arcs, seen: Bools, found: Ints) -> int:
     """List the targets at the region's nodes once each. `seen` is all False before and after."""
     count = 0
     for node in region.nodes:
@@ -145,7 +145,7 @@ class LaneSearch:
         self._order = np.empty(len(bound), np.int32)
         row, stale = np.full(len(bound), -1, np.int32), np.zeros(len(bound), np.bool_)
         label = np.full((1, self.lanes), np.inf)
-        self._region = Region(self._order[:0], row, label, stale, np.zeros(len(bound)))
+        self._region = SearchSpace(self._order[:0], row, label, stale, np.zeros(len(bound)))
         self._seen = np.zeros(len(targets.node), np.bool_)
         self._found = np.empty(len(targets.node), np.int32)
         self._batches, self._are_close = 0, True
@@ -157,7 +157,7 @@ class LaneSearch:
         nodes = self._settle(sources.node.ravel(), sources.cost.ravel(), radius.max())[0]
         if len(nodes) > len(label):
             label = np.empty((min(2 * len(nodes), len(row)), self.lanes))
-        self._region = Region(nodes, row, label, stale, offset)
+        self._region = SearchSpace(nodes, row, label, stale, offset)
         _clear(np.append(radius, np.zeros(self.lanes - len(radius))), self._bound, self._region)
         if len(nodes) < _SMALL_REGION or self._seem_close(sources, radius[0]):
             _sweep(self._arcs, sources, self._region)

@@ -1,34 +1,16 @@
 """Which segments a legal trip can both reach and leave."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from geochps.arrays import Bools, Floats, Ints
-from geochps.network.routing.turn_rules import TurnRules
-from geochps.network.routing.turns import FREE, TurnGraph, turn_graph
+from geochps.network.routing.turns import FREE, Topology, TurnGraph, turn_graph
 
 
-@dataclass(frozen=True, eq=False)
-class Network:
-    """As much of the streets as decides where trips can go. Fields are as in `Streets`."""
-
-    node_id: Ints
-    tail: Ints
-    head: Ints
-    length_m: Floats
-    forward_s: Floats
-    backward_s: Floats
-    turn_rules: TurnRules | None
-
-    def closed_but(self, kept: Bools) -> "Network":
-        forward_s, backward_s = np.where(kept, [self.forward_s, self.backward_s], np.inf)
-        return replace(self, forward_s=forward_s, backward_s=backward_s)
-
-
-def largest_part(network: Network) -> Bools:
+def largest_part(network: Topology) -> Bools:
     """The segments of the largest part in which a trip can go from anywhere to anywhere."""
     graph = turn_graph(network)
     in_part = _largest_strong_part(graph, network.length_m)
@@ -37,7 +19,7 @@ def largest_part(network: Network) -> Bools:
     return kept
 
 
-def through_segments(network: Network, destination_only: Bools) -> Bools:
+def through_segments(network: Topology, destination_only: Bools) -> Bools:
     """`TurnRules.through`, for a network that is all one part and has no such rule yet.
 
     An untagged street behind a destination-only one is no way through either. An area stays
@@ -72,7 +54,7 @@ def pieces_of(tail: Ints, head: Ints, node_count: int) -> Ints:
     return connected_components(_matrix(tail, head, node_count), directed=False)[1]
 
 
-def _served(network: Network) -> Bools:
+def _served(network: Topology) -> Bools:
     """The segments that trips from the largest part can enter, and trips to it can start on."""
     served = np.ones(len(network.tail), dtype=bool)
     is_open = np.isfinite(np.column_stack([network.forward_s, network.backward_s]))

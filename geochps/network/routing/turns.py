@@ -6,7 +6,8 @@ through network have such states, so the graph stays about as large as the stree
 """
 
 from collections import defaultdict
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -14,23 +15,26 @@ from scipy.sparse.csgraph import connected_components
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.network.routing.turn_rules import Path, TurnRules
+from geochps.network.streets import Streets
 
 FREE = -1  # in place of a segment, on an arc that costs nothing
 
 
-class Segments(Protocol):
-    @property
-    def node_id(self) -> Ints: ...
-    @property
-    def tail(self) -> Ints: ...
-    @property
-    def head(self) -> Ints: ...
-    @property
-    def forward_s(self) -> Floats: ...
-    @property
-    def backward_s(self) -> Floats: ...
-    @property
-    def turn_rules(self) -> TurnRules | None: ...
+@dataclass(frozen=True, eq=False)
+class Topology:
+    """As much of the streets as decides where trips can go. Fields are as in `Streets`."""
+
+    node_id: Ints
+    tail: Ints
+    head: Ints
+    length_m: Floats
+    forward_s: Floats
+    backward_s: Floats
+    turn_rules: TurnRules | None
+
+    def closed_but(self, kept: Bools) -> "Topology":
+        forward_s, backward_s = np.where(kept, [self.forward_s, self.backward_s], np.inf)
+        return replace(self, forward_s=forward_s, backward_s=backward_s)
 
 
 class TurnGraph(NamedTuple):
@@ -56,7 +60,7 @@ class TurnGraph(NamedTuple):
     arrival: Ints
 
 
-def turn_graph(streets: Segments, *, to_site: bool = False) -> TurnGraph:
+def turn_graph(streets: Topology | Streets, *, to_site: bool = False) -> TurnGraph:
     """Trips to a site are searched outwards from it too, with the streets and bans reversed."""
     ends = np.column_stack([streets.tail, streets.head]).astype(np.int64)
     is_open = np.isfinite(np.column_stack([streets.forward_s, streets.backward_s]))
@@ -70,16 +74,16 @@ def turn_graph(streets: Segments, *, to_site: bool = False) -> TurnGraph:
         return plain
     if to_site:
         rules = rules._replace(bans=tuple(tuple(a ^ 1 for a in ban[::-1]) for ban in rules.bans))
-    return _States(plain, is_open, rules).graph()
+    return _TurnStates(plain, is_open, rules).graph()
 
 
-class _State(NamedTuple):
+class _TurnState(NamedTuple):
     node: int
     driven: Path = ()  # the longest end of the trip so far that starts a ban
     has_left: bool = False  # the through network
 
 
-class _States:
+class _TurnStates:
     """Finds the states that trips can reach, and numbers them after the street nodes."""
 
     def __init__(self, plain: TurnGraph, is_open: Bools, rules: TurnRules) -> None:
@@ -90,8 +94,8 @@ class _States:
         self._starts = {ban[:size] for ban in self._bans for size in range(1, len(ban))}
         self._is_through = np.zeros(plain.node_count, dtype=bool)
         self._is_through[plain.entry[rules.through]] = True
-        self._numbers: dict[_State, int] = {}
-        self._found: list[_State] = []
+        self._numbers: dict[_TurnState, int] = {}
+        self._found: list[_TurnState] = []
 
         open_arcs = np.flatnonzero(self._is_open)
         self._by_origin = open_arcs[np.argsort(self._origin[open_arcs], kind="stable")]
@@ -105,9 +109,9 @@ class _States:
         changes_state = np.repeat(~self._through, 2) & self._is_through[origin]
         changes_state[[start[0] for start in self._starts]] = True
         for arc in np.flatnonzero(changes_state & self._is_open).tolist():
-            target[arc] = self._after(_State(int(origin[arc])), arc)
+            target[arc] = self._after(_TurnState(int(origin[arc])), arc)
             driven = (arc,) if (arc,) in self._starts else ()
-            exit_[arc ^ 1] = self._number(_State(int(origin[arc ^ 1]), driven))
+            exit_[arc ^ 1] = self._number(_TurnState(int(origin[arc ^ 1]), driven))
 
         arcs = []
         copies: dict[int, list[int]] = defaultdict(list)  # by street node
@@ -139,7 +143,7 @@ class _States:
         by_side = entry.reshape(-1, 2), exit_.reshape(-1, 2)
         return TurnGraph(first_sink + len(sinks), tail, head, segment, side, *by_side, arrival)
 
-    def _after(self, state: _State, arc: int) -> int:
+    def _after(self, state: _TurnState, arc: int) -> int:
         """The node that the arc leads to, or -1 if it would lead back to the through network."""
         node = int(self._origin[arc ^ 1])
         leaves = bool(self._is_through[state.node] and not self._through[arc // 2])
@@ -148,9 +152,9 @@ class _States:
         driven = (*state.driven, arc)
         while driven and driven not in self._starts:
             driven = driven[1:]
-        return self._number(_State(node, driven, has_left))
+        return self._number(_TurnState(node, driven, has_left))
 
-    def _number(self, state: _State) -> int:
+    def _number(self, state: _TurnState) -> int:
         if not (state.driven or state.has_left):
             return state.node
         if state not in self._numbers:

@@ -8,10 +8,11 @@ import pyproj
 from geochps.arrays import Bools
 from geochps.errors import InputError
 from geochps.network.polylines import Polylines
-from geochps.network.routing.reachable import Network, largest_part, pieces_of, through_segments
+from geochps.network.routing.reachable import largest_part, pieces_of, through_segments
+from geochps.network.routing.turns import Topology
 from geochps.network.rules.vehicles import Mode, Vehicle
 from geochps.network.sources.links import Links, reproject, to_local_metres
-from geochps.network.sources.obeying import with_bans, with_barriers
+from geochps.network.sources.regulations import with_bans, with_barriers
 from geochps.network.streets import AMOUNTS, LONLAT, TRAITS, RoadClass, Streets
 
 # Any extract has a fringe of stubs that lead out of it. Losing more than this is worth a word.
@@ -36,7 +37,7 @@ def connected_streets(
     vehicle = Vehicle.of(vehicle)
     links, barriers = with_barriers(links, vehicle)
     links, restrictions = with_bans(links, vehicle)
-    kept = largest_part(_network(links).closed_but(~_ferries_to_nowhere(links)))
+    kept = largest_part(_topology(links).closed_but(~_ferries_to_nowhere(links)))
     if not kept.any():
         raise InputError(
             f"{label} has no streets on which a trip can go out and come back. "
@@ -64,8 +65,8 @@ def connected_streets(
     )
 
 
-def _network(links: Links) -> Network:
-    return Network(**{each.name: getattr(links, each.name) for each in fields(Network)})
+def _topology(links: Links) -> Topology:
+    return Topology(**{each.name: getattr(links, each.name) for each in fields(Topology)})
 
 
 def _ferries_to_nowhere(links: Links) -> Bools:
@@ -89,7 +90,7 @@ def _with_through_rule(links: Links) -> Links:
     rules = links.turn_rules
     assert rules is not None
     if links.destination_only.any():
-        rules = rules._replace(through=through_segments(_network(links), links.destination_only))
+        rules = rules._replace(through=through_segments(_topology(links), links.destination_only))
     return replace(links, turn_rules=rules if rules.bans or not rules.through.all() else None)
 
 

@@ -38,10 +38,6 @@ class Service(NamedTuple):
     url: str
     setting: str  # where the user names its address
 
-    @property
-    def host(self) -> str:
-        return host_of(self.url)
-
 
 class ReplyError(Exception):
     """No usable reply. One with a remedy is lasting; otherwise the next attempt may do better."""
@@ -52,6 +48,7 @@ class ReplyError(Exception):
 
 
 def ask(service: Service, task: str, read: Callable[[Any], T], request: Callable[[], Call]) -> T:
+    host = host_of(service.url)
     with _one_at_a_time:
         deadline = time.monotonic() + DEADLINE_S
         wait_s = _not_before.get(service.url, -math.inf) - time.monotonic()
@@ -60,7 +57,7 @@ def ask(service: Service, task: str, read: Callable[[Any], T], request: Callable
             if usual_wait_s is None or wait_s > min(LONGEST_WAIT_S, deadline - time.monotonic()):
                 break
             if wait_s > BETWEEN_REQUESTS_S:
-                progress.stage(f"Trying {service.host} again in {wait_s:.0f} s, because {failure}")
+                progress.stage(f"Trying {host} again in {wait_s:.0f} s, because {failure}")
             if wait_s > 0:
                 time.sleep(wait_s)
             pause_s = BETWEEN_REQUESTS_S
@@ -75,7 +72,7 @@ def ask(service: Service, task: str, read: Callable[[Any], T], request: Callable
             wait_s = max(usual_wait_s, pause_s)
     when = f"in {math.ceil(wait_s / 60):,} minutes" if wait_s > 60 else "in a few minutes"
     remedy = failure.remedy or f"Try again {when}."
-    raise InputError(f"Could not {task} at {service.host}: {failure}. {remedy} {USE_A_FILE}")
+    raise InputError(f"Could not {task} at {host}: {failure}. {remedy} {USE_A_FILE}")
 
 
 def _send(service: Service, deadline: float, call: Call) -> bytes:

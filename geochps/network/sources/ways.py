@@ -29,11 +29,6 @@ class Ways:
     kinds: Ints | None = None  # by way; if given, only ways of one kind are joined
 
 
-class Linked(NamedTuple):
-    links: Links
-    end_way: Ints  # by segment, the ways at its tail and at its head
-
-
 class _Pieces(NamedTuple):
     """Stretches of ways, each with its first and last position in `Ways.lines.points`."""
 
@@ -42,7 +37,8 @@ class _Pieces(NamedTuple):
     last: Ints
 
 
-def link_ways(ways: Ways, label: str, mode: Mode) -> Linked:
+def link_ways(ways: Ways, label: str, mode: Mode) -> tuple[Links, Ints]:
+    """The segments, and for each the ways at its tail and at its head."""
     is_stop = np.isin(ways.point_id, list(ways.stops))
     pieces = _cut(ways, is_stop)
     if not len(pieces.way):
@@ -88,7 +84,7 @@ def link_ways(ways: Ways, label: str, mode: Mode) -> Linked:
         destination_only=used.destination_only,
         unread_limit=used.unread_limit,
     )
-    return Linked(links, ways.lines.line_of_point()[end_positions].reshape(2, -1).T)
+    return links, ways.lines.line_of_point()[end_positions].reshape(2, -1).T
 
 
 def _timed(ways: Ways) -> Iterator[Rule]:

@@ -59,7 +59,7 @@ def streets_from_lines(
     use = describe_use(table, schemas, roles)
     warnings = (*table.warnings, *warn_of_unused(table, roles))
     return connected_streets(
-        link_ways(ways, label, vehicle).links,
+        link_ways(ways, label, vehicle)[0],
         label,
         OSM_CREDIT if is_from_osm(table, schemas) else f"Streets: {label}",
         (use, *warnings) if table.used else warnings,

@@ -15,7 +15,7 @@ import osmium
 
 from geochps.errors import InputError
 from geochps.network.sources.osm.extract import Element
-from geochps.network.sources.osm.narrow_paths import Source
+from geochps.network.sources.osm.narrow_paths import OsmiumSource
 
 _CHUNK_BYTES = 1 << 22
 _KINDS = {"n": "node", "w": "way", "r": "relation"}
@@ -52,7 +52,7 @@ def json_elements(stream: IO[bytes], label: str) -> list[Element]:
     return _standing(versions)
 
 
-def history_elements(source: Source) -> list[Element]:
+def history_elements(source: OsmiumSource) -> list[Element]:
     def versions() -> Iterator[Element]:
         for each in osmium.FileProcessor(source):
             element: dict[str, Any] = {"type": _KINDS.get(each.type_str()), "id": each.id}

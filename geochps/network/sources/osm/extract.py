@@ -22,7 +22,7 @@ Element = Mapping[str, Any]  # as in Overpass's JSON
 _NOWHERE = (np.nan, np.nan)
 
 
-class Node(NamedTuple):
+class TaggedNode(NamedTuple):
     id: int
     lon: float
     lat: float
@@ -53,7 +53,7 @@ class Extract:
     names: Sequence[str]
     lines: Polylines  # longitude and latitude; NaN for a point that the source lacks
     point_id: Ints
-    nodes: Sequence[Node]  # those with one of MARKED_NODE_KEYS
+    nodes: Sequence[TaggedNode]  # those with one of MARKED_NODE_KEYS
     relations: Sequence[Relation]  # those that `is_wanted`
 
     @cached_property
@@ -102,7 +102,7 @@ def extract_of(elements: Iterable[Element]) -> Extract:
         lines=Polylines.from_sizes(points.reshape(-1, 2), sizes),
         point_id=np.array(ids, dtype=np.int64),
         nodes=[
-            Node(node["id"], node["lon"], node["lat"], node["tags"])
+            TaggedNode(node["id"], node["lon"], node["lat"], node["tags"])
             for node in located
             if not MARKED_NODE_KEYS.isdisjoint(node.get("tags", ()))
         ],

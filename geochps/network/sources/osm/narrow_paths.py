@@ -15,10 +15,10 @@ from pathlib import Path
 
 import osmium
 
-Source = osmium.io.File | osmium.io.FileBuffer
+OsmiumSource = osmium.io.File | osmium.io.FileBuffer
 
 
-def osmium_source(path: Path, file_format: str) -> Source:
+def osmium_source(path: Path, file_format: str) -> OsmiumSource:
     """The file by name if it has an ASCII one. Else Python opens it, and lends its bytes."""
     if name := _ascii_name(path.resolve()):
         return osmium.io.File(name, file_format)

@@ -17,8 +17,8 @@ from geochps.network.sources.osm.extract import (
     WAY_KEYS,
     Extract,
     Member,
-    Node,
     Relation,
+    TaggedNode,
     is_wanted,
 )
 
@@ -34,7 +34,7 @@ _TO_NUMBERS = str.maketrans("Nnxy,", "     ")
 _NOWHERE = 999.0
 
 
-def read_nodes_and_relations(path: Path) -> tuple[list[Node], list[Relation]]:
+def read_nodes_and_relations(path: Path) -> tuple[list[TaggedNode], list[Relation]]:
     nodes, relations = {}, {}  # by id, as extracts that were glued together repeat some
     for batch in _batches(path):
         for line in batch:
@@ -42,7 +42,7 @@ def read_nodes_and_relations(path: Path) -> tuple[list[Node], list[Relation]]:
             pairs = (tag.partition("=") for tag in text[1:].split(","))
             tags = {_unescape(key): _unescape(value) for key, _, value in pairs}
             if id_[0] == "n" and len(rest[0]) > 1:
-                nodes[id_] = Node(int(id_[1:]), float(rest[0][1:]), float(rest[1][1:]), tags)
+                nodes[id_] = TaggedNode(int(id_[1:]), float(rest[0][1:]), float(rest[1][1:]), tags)
             elif id_[0] == "r" and is_wanted(tags):
                 members = (Member(k, int(n), _unescape(r)) for k, n, r in _MEMBER.findall(rest[0]))
                 relations[id_] = Relation(tags, tuple(members))
@@ -83,7 +83,7 @@ class WayReader:
             street_limits.check_point_count(self._street_points, self._label)
             progress.update(f"{len(self.names):,} ways read")
 
-    def extract(self, nodes: Sequence[Node], relations: Sequence[Relation]) -> Extract:
+    def extract(self, nodes: Sequence[TaggedNode], relations: Sequence[Relation]) -> Extract:
         sizes = np.array(self._sizes, dtype=np.int64)
         return Extract(
             way_id=np.array(list(self.names), dtype=np.int64),

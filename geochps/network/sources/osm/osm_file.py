@@ -26,7 +26,7 @@ from geochps.network.sources.connecting import connected_streets
 from geochps.network.sources.osm import exports, opl
 from geochps.network.sources.osm.extract import MARKED_NODE_KEYS, Extract, extract_of
 from geochps.network.sources.osm.features import scenery_of
-from geochps.network.sources.osm.narrow_paths import Source, osmium_source, scratch_folder
+from geochps.network.sources.osm.narrow_paths import OsmiumSource, osmium_source, scratch_folder
 from geochps.network.sources.osm.street_ways import street_links, with_ferry_routes
 from geochps.network.streets import OSM_CREDIT, Streets
 
@@ -91,7 +91,7 @@ def _check_export_size(text_bytes: int, label: str) -> None:
         )
 
 
-def _read_snapshot(source: Source, label: str, vehicle: Vehicle) -> Extract:
+def _read_snapshot(source: OsmiumSource, label: str, vehicle: Vehicle) -> Extract:
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     marked = osmium.filter.KeyFilter(*MARKED_NODE_KEYS)
@@ -128,7 +128,7 @@ def _read_snapshot(source: Source, label: str, vehicle: Vehicle) -> Extract:
     return extract
 
 
-def _has_places_in_ways(source: Source) -> bool:
+def _has_places_in_ways(source: OsmiumSource) -> bool:
     with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
         header = reader.header()
     return any(header.get(f"pbf_optional_feature_{at}") == "LocationsOnWays" for at in range(4))
@@ -160,7 +160,7 @@ def _writing(target: osmium.io.File) -> Iterator[osmium.SimpleWriter]:
         raise
 
 
-def _locate_unsaved_nodes(source: Source, ways: Extract) -> None:
+def _locate_unsaved_nodes(source: OsmiumSource, ways: Extract) -> None:
     """Fill in the nodes with negative ids, which editors give to new roads and osmium skips."""
     unsaved = np.flatnonzero(ways.point_id < 0)
     if not len(unsaved):
