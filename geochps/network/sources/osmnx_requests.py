@@ -24,8 +24,8 @@ from geochps.storage.settings import PUBLIC_URLS
 Call = Callable[[], object]
 
 _GRACE = 1.05  # over the query's own time limit, so that Overpass's report of a time-out arrives
-_CREDENTIALS = {"auth", "cert", "cookies"}
-_SET_BY_OSMNX = {"data", "headers", "method", "params", "timeout", "url"}
+_CREDENTIALS = {"auth", "cert", "cookies", "params"}
+_SET_BY_OSMNX = {"data", "headers", "method", "timeout", "url"}
 
 
 class _Received(Exception):  # noqa: N818
@@ -59,7 +59,8 @@ def send(
         if _server(address := getattr(theirs, name)) != _server(public)
     }
     is_foreign = own_servers and _server(url) not in own_servers.values()
-    left_out = _SET_BY_OSMNX | _CREDENTIALS if is_foreign else _SET_BY_OSMNX
+    is_search = url.partition("?")[0].endswith("/search")
+    left_out = _SET_BY_OSMNX.union(_CREDENTIALS if is_foreign else (), ["params"] * is_search)
     keywords = {key: value for key, value in theirs.requests_kwargs.items() if key not in left_out}
 
     def take(reply: requests.Response, **_: Any) -> None:
@@ -72,7 +73,7 @@ def send(
     hooks = [hooks, take] if callable(hooks) else [*hooks, take]
     ours = {
         # osmnx appends the endpoint's name. After a #, that is not sent, and a query survives.
-        "nominatim_url" if url.partition("?")[0].endswith("/search") else "overpass_url": f"{url}#",
+        "nominatim_url" if is_search else "overpass_url": f"{url}#",
         "overpass_rate_limit": False,
         "use_cache": False,
         "requests_timeout": min((theirs.requests_timeout or at_most_s) * _GRACE, at_most_s),

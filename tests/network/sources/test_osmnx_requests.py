@@ -37,7 +37,8 @@ def own(configure):
     with serving() as own:
         own.nominatim = [reply(MATCH)]
         configure(overpass_url=f"{own.url}/api", nominatim_url=own.url, nominatim_key="k1")
-        configure(requests_kwargs={"auth": ("me", "secret"), "cookies": {"token": "t"}})
+        credentials = {"auth": ("me", "secret"), "cookies": {"token": "t"}, "params": {"pin": 7}}
+        configure(requests_kwargs=credentials)
         yield own
 
 
@@ -53,7 +54,7 @@ def test_the_users_servers_get_their_credentials(own, server, monkeypatch):
     monkeypatch.delenv("GEOCHPS_NOMINATIM_URL")
     download_place("Harbour", "drive")
     assert secrets(own) == [(True, PASSWORD, "token=t"), (False, PASSWORD, "token=t")]
-    assert (own.requests[1][0], server.requests) == ("/api/interpreter", [])
+    assert (own.requests[1][0], server.requests) == ("/api/interpreter?pin=7", [])
     own.overpass = [reply(b"", 404)]
     with pytest.raises(InputError, match=r"name another in osmnx\.settings\.overpass_url"):
         download_around(BOUNDS, "drive")
@@ -62,6 +63,7 @@ def test_the_users_servers_get_their_credentials(own, server, monkeypatch):
 def test_the_variables_win_and_get_no_other_servers_credentials(own, server, monkeypatch):
     download_place("Harbour", "drive")
     assert (secrets(server), own.requests) == ([(False, None, None)] * 2, [])
+    assert server.requests[1][0] == "/api/interpreter"
     monkeypatch.setenv("GEOCHPS_NOMINATIM_URL", f"{own.url}/v2/search?format=json&token=1")
     services.ask_nominatim("Harbour")
     assert secrets(own) == [(True, PASSWORD, "token=t")]
