@@ -22,7 +22,7 @@ from geochps.inputs.table import Table
 __all__ = ["Gazetteer", "is_raster", "read_layer"]
 
 UNNAMED_ROLES = ("network", "exclude")  # their rows have no code, and a plan never names them
-SITE_ROLES = ("existing", "candidates", "proposed", "supply")
+MAP_NAMED_ROLES = ("existing", "candidates", "proposed", "supply")  # the map shows their names
 
 
 def read_layer(
@@ -53,7 +53,7 @@ def read_layer(
     unplaced = account_for_rows(table, role)
     texts = read_labels(table, labels or {})
     said = len(table.warnings)
-    ids, names = read_ids_and_names(table, options, of_sites=role in SITE_ROLES)
+    ids, names = read_ids_and_names(table, options, of_sites=role in MAP_NAMED_ROLES)
     if role in UNNAMED_ROLES:
         del table.warnings[said:]
     amounts = read_quantities(table, quantities or {}, options)
