@@ -1,4 +1,4 @@
-"""The cheapest routes from one origin, with the metres and seconds along each."""
+"""The cheapest routes from the nearest of some origins, with the metres and seconds along each."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from geochps.jit import int64, kernel
 from geochps.network.routing.graph import Arcs
 from geochps.network.routing.paths import Heap, _drop_least, _push
 
-COST, METRES, SECONDS = range(3)  # the last axis of all *amounts*
+COST, METRES, SECONDS = range(3)  # the last axis of all *amounts*, which may have more
 
 
 class Doors(NamedTuple):
@@ -23,22 +23,23 @@ class Doors(NamedTuple):
         amounts = np.tile([[0.0], [np.inf]], (len(nodes), 1, 3))
         return cls(np.column_stack([nodes, nodes]).astype(np.int64), amounts)
 
-    def take(self, places: Ints | int) -> "Doors":
+    def take(self, places: Ints) -> "Doors":
         return Doors(self.node[places], self.amounts[places])
 
 
 class RouteTree(NamedTuple):
-    """By node, the amounts from the origin, and the last arc, or -1 - side at the origin's door."""
+    """By node, the amounts from its origin, and the last arc, or -1 - side at an origin's door."""
 
     amounts: Floats
     arc: Ints
 
     @classmethod
-    def grown(cls, arcs: Arcs, arc_amounts: Floats, origin: Doors, wanted: Bools) -> "RouteTree":
-        """From one place, until the `wanted` nodes are reached. Others may be left too dear."""
-        tree = cls(np.full((len(wanted), 3), np.inf), np.empty(len(wanted), np.int64))
-        heap = Heap.holding(len(arcs.head) + 2)
-        _grow(arcs, arc_amounts, origin, wanted, np.count_nonzero(wanted), tree, heap)
+    def grown(cls, arcs: Arcs, arc_amounts: Floats, origins: Doors, wanted: Bools) -> "RouteTree":
+        """Until the `wanted` nodes are reached. Others may be left too dear."""
+        count, kinds = len(wanted), arc_amounts.shape[1]
+        tree = cls(np.full((count, kinds), np.inf), np.empty(count, np.int64))
+        heap = Heap.holding(len(arcs.head) + origins.node.size)
+        _grow(arcs, arc_amounts, origins, wanted, int(np.count_nonzero(wanted)), tree, heap)
         return tree
 
     def to(self, places: Doors) -> tuple[Floats, Ints]:
@@ -52,20 +53,21 @@ class RouteTree(NamedTuple):
 def _grow(
     arcs: Arcs,
     arc_amounts: Floats,
-    origin: Doors,
+    origins: Doors,
     wanted: Bools,
     waiting: int,
     tree: RouteTree,
     heap: Heap,
 ) -> None:
     size, amounts = int64(0), tree.amounts
-    for side in range(2):
-        node = int64(origin.node[side])
-        if origin.amounts[side, COST] < amounts[node, COST]:
-            for kind in range(3):
-                amounts[node, kind] = origin.amounts[side, kind]
-            tree.arc[node] = -1 - side
-            size = _push(heap, size, amounts[node, COST], node)
+    for origin in range(len(origins.node)):
+        for side in range(2):
+            node = int64(origins.node[origin, side])
+            if origins.amounts[origin, side, COST] < amounts[node, COST]:
+                for kind in range(amounts.shape[1]):
+                    amounts[node, kind] = origins.amounts[origin, side, kind]
+                tree.arc[node] = -1 - side
+                size = _push(heap, size, amounts[node, COST], node)
     while size and waiting:
         here, node = heap.key[1], heap.item[1]
         size = _drop_least(heap, size)
@@ -75,7 +77,7 @@ def _grow(
         for arc in range(arcs.start[node], arcs.start[node + 1]):
             head, there = int64(arcs.head[arc]), here + arcs.cost[arc]
             if there < amounts[head, COST]:
-                for kind in range(3):
+                for kind in range(amounts.shape[1]):
                     amounts[head, kind] = amounts[node, kind] + arc_amounts[arc, kind]
                 tree.arc[head] = arc
                 size = _push(heap, size, there, head)

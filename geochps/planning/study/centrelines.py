@@ -61,8 +61,11 @@ class Centrelines:
         counts = np.ceil(self._length_m[segments] / spacing_m).astype(np.intp)
         which, rank = runs(counts)
         segment, fraction = segments[which], (rank + 0.5) / counts[which]
-        xy = self._at(self._position(segment, fraction))
-        return Samples(segment, fraction, self._length_m[segment] / counts[which], xy)
+        length_m = self._length_m[segment] / counts[which]
+        return Samples(segment, fraction, length_m, self.xy(segment, fraction))
+
+    def xy(self, segment: Ints, fraction: Floats) -> Floats:
+        return self._at(self._position(segment, fraction))
 
     def cut(self, segment: Ints, start: Floats, stop: Floats) -> Shapes:
         """The lines between two fractions of each segment, in longitude and latitude."""

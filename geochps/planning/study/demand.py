@@ -43,6 +43,7 @@ class Demand:
     # The served points only, in the order that the solver sees them.
     segment: Ints
     fraction: Floats
+    unsplit: Streets  # on which zones are spread
 
     def point_weights(self, column: str) -> Floats:
         return self.layer.weights[column][self.points.row] * self.points.share
@@ -103,6 +104,7 @@ def attach_demand(
         served,
         segment,
         fraction,
+        unsplit,
     )
 
 

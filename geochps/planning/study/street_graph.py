@@ -81,12 +81,24 @@ class Leg:
         node = self.turns.entry[segment]
         amounts = self.along(segment[:, None], np.arange(2), stretch)
         # A trip to a street node enters no segment, so no ban on entering one may keep it away.
-        point, side = np.nonzero(stretch == 0)
-        street_node = np.where(
-            side, self._streets.head[segment[point]], self._streets.tail[segment[point]]
-        )
+        point, side, street_node = self._on_nodes(segment, stretch)
         node[point, side], amounts[point, 1 - side] = self.turns.arrival[street_node], np.inf
         return Doors(node, amounts)
+
+    def exits(self, segment: Ints, fraction: Floats) -> Doors:
+        """The same for trips that start at such points."""
+        stretch = np.column_stack([fraction, 1 - fraction])
+        node = self.turns.exit[segment]
+        amounts = self.along(segment[:, None], 1 - np.arange(2), stretch)
+        point, side, node[stretch == 0] = self._on_nodes(segment, stretch)
+        amounts[point, 1 - side] = np.inf
+        return Doors(node, amounts)
+
+    def _on_nodes(self, segment: Ints, stretch: Floats) -> tuple[Ints, Ints, Ints]:
+        """The points that stand on a street node, with their side and that node."""
+        point, side = np.nonzero(stretch == 0)
+        tail, head = self._streets.tail[segment[point]], self._streets.head[segment[point]]
+        return point, side, np.where(side, head, tail)
 
     def connectors(self, segment: Ints, fraction: Floats) -> Ends:
         node, amounts = self.doors(segment, fraction)
@@ -105,7 +117,7 @@ class Leg:
         doors, amounts = self.doors(segment, fraction), np.empty((len(nodes), 3))
 
         def search(points: Ints) -> None:
-            site, own = Doors.on_nodes(nodes[points[:1]]).take(0), doors.take(points)
+            site, own = Doors.on_nodes(nodes[points[:1]]), doors.take(points)
             amounts[points] = self.tree(site, self.nodes_at(own)).to(own)[0]
 
         in_parallel(search, groups(nodes))

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from pandas import factorize
+from scipy.spatial import KDTree
 
-from geochps.arrays import Bools, Floats, Ints, least_of_each
+from geochps.arrays import Bools, Floats, Ints, first_equal_row, least_of_each
 from geochps.network.polylines import runs
 from geochps.network.snapping import snap
 from geochps.network.streets import RoadClass, Streets
@@ -25,6 +26,7 @@ _SAMPLE_SPACING_M = 25.0
 _MOST_SAMPLES = 1_000_000
 _MOST_POINTS = 1_000_000
 _OVERLAP_PROBES = 100
+_FAR_M = 1e8
 
 
 class DemandPoints(NamedTuple):
@@ -33,6 +35,24 @@ class DemandPoints(NamedTuple):
     row: Ints
     share: Floats
     lonlat: Floats
+
+
+class Patches(NamedTuple):
+    """The short stretches of street that the points of zones stand for."""
+
+    of_point: Ints  # -1 for a point that stands only for its own place
+    # By stretch. The shares of a patch add up to 1.
+    patch: Ints
+    share: Floats
+    xy: Floats
+
+
+class _ZoneStreets(NamedTuple):
+    zone: Ints
+    xy: Floats
+    lonlat: Floats
+    length_m: Floats
+    is_cut_off: Bools
 
 
 def demand_points(shapes: Shapes, streets: Streets, *, spread: bool) -> DemandPoints:
@@ -59,8 +79,7 @@ def _each_member(shapes: Shapes, rows: Ints) -> DemandPoints:
 def _spread_rows(shapes: Shapes, rows: Ints, streets: Streets) -> DemandPoints:
     """Rows that took their place from a layer of zones hold the very same shapes. Each shape is
     spread once, and its rows share the points."""
-    zone, _ = factorize(np.array([id(shape) for shape in shapes[rows]]))
-    first = np.unique(zone, return_index=True)[1]
+    zone, first = _distinct(shapes[rows])
     points = _spread(shapes[rows[first]], np.bincount(zone), streets)
     counts = np.bincount(points.row, minlength=len(first))
     row, rank = runs(counts[zone])
@@ -68,31 +87,62 @@ def _spread_rows(shapes: Shapes, rows: Ints, streets: Streets) -> DemandPoints:
     return DemandPoints(rows[row], points.share[point], points.lonlat[point])
 
 
-def _spread(zones: Shapes, row_counts: Ints, streets: Streets) -> DemandPoints:
-    """Share each zone among its streets by length. A zone with no street gets no point."""
+def _distinct(shapes: Shapes) -> tuple[Ints, Ints]:
+    """A number for each shape, and the first position of each number."""
+    number, _ = factorize(np.array([id(shape) for shape in shapes]))
+    return number, np.unique(number, return_index=True)[1]
+
+
+def patches(shapes: Shapes, row: Ints, xy: Floats, streets: Streets) -> Patches:
+    """For points of these rows: the usable streets of its zone to which each is the nearest."""
+    patch = np.full(len(row), -1)
+    rows = np.flatnonzero(shapely.get_dimensions(shapes) == 2)
+    points = np.flatnonzero(np.isin(row, rows))
+    if not len(points):
+        return Patches(patch, patch[:0], np.empty(0), np.empty((0, 2)))
+    zone_of_row, first = _distinct(shapes[rows])
+    own_zone = zone_of_row[np.searchsorted(rows, row[points])]
+    found = _zone_streets(shapes[rows[first]], streets)
+    usable = ~found.is_cut_off & np.isin(found.zone, own_zone)
+    # With zones far apart on a third axis, the nearest point is always one of the same zone.
+    places = np.column_stack([xy[points], _FAR_M * own_zone])
+    centres, centre = np.unique(first_equal_row(places), return_inverse=True)
+    stretches = np.column_stack([found.xy, _FAR_M * found.zone])[usable]
+    nearest, length_m = KDTree(places[centres]).query(stretches)[1], found.length_m[usable]
+    patch_m = np.bincount(nearest, length_m, len(centres))
+    patch[points] = np.where(patch_m[centre] > 0, centre, -1)
+    return Patches(patch, nearest, length_m / patch_m[nearest], found.xy[usable])
+
+
+def _zone_streets(zones: Shapes, streets: Streets) -> _ZoneStreets:
+    """A zone's local streets, or all of its streets if none is local."""
     samples, is_local, is_cut_off = _street_samples(streets)
     lonlat = Projection(streets).to_lonlat(samples.xy)
     zone, sample = _samples_inside(zones, lonlat)
+    kept = is_local[sample] | ~np.isin(zone, zone[is_local[sample]])
+    at = sample[kept]
+    return _ZoneStreets(
+        zone[kept], samples.xy[at], lonlat[at], samples.length_m[at], is_cut_off[at]
+    )
 
-    is_local = is_local[sample]
-    kept = is_local | ~np.isin(zone, zone[is_local])
-    if not kept.any():
-        return DemandPoints(zone[:0], np.empty(0), np.empty((0, 2)))
-    zone, sample = zone[kept], sample[kept]
-    xy, length_m = samples.xy[sample], samples.length_m[sample]
 
+def _spread(zones: Shapes, row_counts: Ints, streets: Streets) -> DemandPoints:
+    """Share each zone among its streets by length. A zone with no street gets no point."""
+    zone, xy, lonlat, length_m, is_cut_off = _zone_streets(zones, streets)
+    if not len(zone):
+        return DemandPoints(zone, np.empty(0), np.empty((0, 2)))
     zone_m = np.bincount(zone, length_m, len(zones))
     street_per_point_m = max(
         _LEAST_STREET_PER_POINT_M, zone_m.sum() / TARGET_POINTS, zone_m @ row_counts / _MOST_POINTS
     )
-    part = np.unique(2 * zone + is_cut_off[sample], return_inverse=True)[1]
+    part = np.unique(2 * zone + is_cut_off, return_inverse=True)[1]
     wanted = np.maximum(np.rint(np.bincount(part, length_m) / street_per_point_m), 1).astype(
         np.intp
     )
     group = _halve_until_enough(part, wanted, xy, length_m)
     middle = least_of_each(group, (_offsets(group, xy, length_m) ** 2).sum(axis=1))
     share = np.bincount(group, length_m)[group[middle]] / zone_m[zone[middle]]
-    return DemandPoints(zone[middle], share, lonlat[sample[middle]])
+    return DemandPoints(zone[middle], share, lonlat[middle])
 
 
 def _street_samples(streets: Streets) -> tuple[Samples, Bools, Bools]:

@@ -1,0 +1,108 @@
+"""What tours cost, as a sum over pairs of point and site, so that the solver can bound it.
+
+A stop costs (2 / N) x hypot(round trip / 2, spread) + between. The first term is its share of
+the two legs of a tour of N stops. A tour roams over about `spread` anyway, so a site that is
+nearer than that saves little. `between` is the driving from stop to stop.
+"""
+
+from bisect import bisect_left
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from geochps.arrays import Floats, Ints
+from geochps.network.streets import Streets
+from geochps.planning.study.demand import Demand
+from geochps.planning.study.street_graph import DISTANCE, Measure
+from geochps.planning.tours.deliveries import Tours
+from geochps.planning.tours.local_driving import LocalDriving, StopPattern
+from geochps.planning.tours.tour_costs import TourCosts
+from geochps.solver.model.cost_sources import Costs
+
+
+@dataclass(frozen=True, eq=False)
+class TourEstimate:
+    """Points are the served ones. Amounts are for a unit of weight, unless said otherwise.
+
+    Attributes:
+        stops_per_tour: the N of the estimate. It is less than was asked for where a whole day has
+            fewer stops, or a shift holds fewer even beside a site.
+    """
+
+    tours: Tours
+    stops_per_tour: int
+    point_count: int
+    _pattern: StopPattern | None = field(repr=False)  # None where each stop is its own tour
+    _by_measure: dict[Measure, LocalDriving] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, tours: Tours, streets: Streets, demand: Demand, weights: Floats) -> "TourEstimate":
+        if tours.stops_per_tour == 1 or not weights.any():
+            return cls(tours, 1, len(weights), None)
+        pattern = StopPattern(tours, streets, demand, weights)
+        stops = _stops_in_a_shift(tours, pattern, min(tours.stops_per_tour, pattern.size))
+        return cls(tours, stops, len(weights), pattern if stops > 1 else None)
+
+    @property
+    def legs_per_weight(self) -> float:
+        return 2 / (self.stops_per_tour * self.tours.weight_per_stop)
+
+    def spread(self, measure: Measure) -> Floats:
+        """By point, and for a whole tour: the cost of the trip over which its stops spread."""
+        return measure.of(*self._local(measure).spread.T)
+
+    def costs(self, round_trips: Costs, measure: Measure) -> Costs:
+        """The part that depends on the site. `round_trips` are in the same measure."""
+        return TourCosts(round_trips, self.legs_per_weight, self.spread(measure))
+
+    def fixed(self, measure: Measure) -> Floats:
+        """By point, the part that no site changes: the driving between stops, and time at them."""
+        return measure.of(*self._fixed(measure).T)
+
+    def driving(
+        self, point: Ints, metres: Floats, seconds: Floats, measure: Measure
+    ) -> tuple[Floats, Floats]:
+        """The metres and seconds of lines, given their round trips by the cheapest route.
+
+        The seconds include the stops. The measure of the two is the line's `costs` + `fixed`.
+        """
+        # hypot(a, b) = a cos + b sin, which shares a leg out between its two kinds of driving.
+        trip, spread = np.column_stack([metres, seconds]) / 2, self._local(measure).spread[point]
+        angle = np.arctan2(measure.of(*spread.T), measure.of(*trip.T))[:, None]
+        leg = trip * np.cos(angle) + spread * np.sin(angle)
+        total = self.legs_per_weight * leg + self._fixed(measure)[point]
+        return total[:, 0], total[:, 1]
+
+    def tour_time_s(self, seconds: Floats) -> Floats:
+        """How long a full tour takes, given the seconds of `driving`. Past the shift, tours would
+        be shorter and more than the estimate counts."""
+        return seconds * self.tours.weight_per_stop * self.stops_per_tour
+
+    def tours_a_day(self, weight: float) -> float:
+        """At a site that serves this weight. Well below 1, the site still sends a vehicle each
+        day, where the estimate counts only a part of one."""
+        return self.tours.stops_a_day(weight) / self.stops_per_tour
+
+    def _fixed(self, measure: Measure) -> Floats:
+        of_stop = self._local(measure).between + np.array([0.0, self.tours.stop_time_s])
+        return of_stop / self.tours.weight_per_stop
+
+    def _local(self, measure: Measure) -> LocalDriving:
+        if self._pattern is None:
+            return LocalDriving(*np.zeros((2, self.point_count, 2)))
+        # Routes depend only on the ratio of the prices.
+        total = sum(measure)
+        ratio = Measure(*(price / total for price in measure)) if total else DISTANCE
+        if ratio not in self._by_measure:
+            self._by_measure[ratio] = self._pattern.by_point(self.stops_per_tour, ratio)
+        return self._by_measure[ratio]
+
+
+def _stops_in_a_shift(tours: Tours, pattern: StopPattern, most: int) -> int:
+    """For the mean tour beside its site: the legs are not known until the sites are."""
+    shift_s = tours.shift_s
+
+    def is_too_long(stops: int) -> bool:
+        return shift_s is not None and pattern.tour_s(stops) + stops * tours.stop_time_s > shift_s
+
+    return bisect_left(range(2, most), True, key=is_too_long) + 1 if is_too_long(most) else most
