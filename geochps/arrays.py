@@ -47,3 +47,8 @@ def first_equal_row(table: NDArray[Any], rows: Ints | None = None) -> Ints:
 def greatest_finite(values: NDArray[Any]) -> float:
     greatest = float(values.max(initial=0))
     return greatest if greatest < np.inf else float(values.max(initial=0, where=values < np.inf))
+
+
+def ratio(amount: Any, count: Any) -> Floats:
+    """NaN where the count is not above 0."""
+    return np.divide(amount, count, out=np.full(len(count), np.nan), where=count > 0)

@@ -57,4 +57,4 @@ def worded(message: str) -> str:
 @functools.cache
 def _options() -> dict[str, bool]:
     # Looked up late: the declarations themselves raise errors that are worded here.
-    return importlib.import_module("geochps.planning.questions.signatures").IS_SWITCH
+    return importlib.import_module("geochps.planning.option_groups.signatures").IS_SWITCH

@@ -7,7 +7,11 @@ import pytest
 
 import geochps
 from geochps.options import declared
-from geochps.planning.questions.signatures import EvaluateArguments, SiteArguments, SweepArguments
+from geochps.planning.option_groups.signatures import (
+    EvaluateArguments,
+    SiteArguments,
+    SweepArguments,
+)
 from geochps.spelling import as_flag, spelled, worded
 from tests.cli import town as grid
 

@@ -6,7 +6,10 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from geochps.options import as_source
-from geochps.report import wording
+from geochps.report.wording.figure_text import count_text
+from geochps.report.wording.headlines import headline
+from geochps.report.wording.plan_figures import speed_text
+from geochps.report.wording.proofs import proof_sentences
 
 if TYPE_CHECKING:
     from folium import Map
@@ -14,7 +17,8 @@ if TYPE_CHECKING:
     from networkx import MultiDiGraph
     from pandas import DataFrame
 
-    from geochps.planning.result import Result, SweepResult
+    from geochps.planning.result import Result
+    from geochps.planning.sweep.how_many import SweepResult
 
 
 class Plan:
@@ -48,9 +52,9 @@ class Plan:
         self.summary: dict[str, Any] = summary
         self.sites: GeoDataFrame = result.sites
         self.existing: GeoDataFrame = result.existing
-        self.closed = tuple(site["label"] for site in summary["existing"] if site["closed"])
+        self.closed = tuple(result.plan.closed)
         self.money: dict[str, float | None] | None = summary.get("money")
-        self.notes: tuple[str, ...] = tuple(summary["notes"])
+        self.notes: tuple[str, ...] = result.notes
         self.p: int | None = summary["p"]
         self.objective: float = summary["objective"]
         self.objective_before: float | None = summary["objective_before"]
@@ -60,7 +64,7 @@ class Plan:
         self.bound: float | None = summary["bound"]
         self.gap: float | None = summary["gap"]
         self.optimal: bool = summary["optimal"]
-        self.warnings: tuple[str, ...] = tuple(summary["warnings"])
+        self.warnings: tuple[str, ...] = result.warnings
 
     @property
     def assignments(self) -> GeoDataFrame:
@@ -96,7 +100,7 @@ class Plan:
         """The study's streets as an osmnx graph, to plot or route on. Every site is a node."""
         from geochps.network.sources.graphs.graph_export import graph_of
 
-        return graph_of(self._result.chosen.study.streets)
+        return graph_of(self._result.question.study.streets)
 
     def map(self) -> Map:
         """The map, which works offline and can be extended like any folium map."""
@@ -111,10 +115,9 @@ class Plan:
         save_plan(self._result, as_source(folder))
 
     def __repr__(self) -> str:
-        verdict = wording.shortfall_text if self.summary.get("evaluation") else wording.gap_text
+        said = [headline(self._result), proof_sentences(self._result)[0], speed_text(self._result)]
         notes = f" See .warnings ({len(self.warnings)})." if self.warnings else ""
-        parts = (wording.headline, verdict, wording.speed_text)
-        return f"<Plan: {' '.join(filter(None, (part(self.summary) for part in parts)))}{notes}>"
+        return f"<Plan: {' '.join(filter(None, said))}{notes}>"
 
     def _repr_html_(self) -> str:
         return self.map()._repr_html_()
@@ -136,11 +139,13 @@ class Sweep:
         self._result = result
         self.summary: dict[str, Any] = result.summary
         self.plans: tuple[Plan, ...] = tuple(Plan(each) for each in result.results)
-        self.best_p: int | None = self.summary["best_p"]
-        self.build_nothing: bool | None = self.summary["build_nothing"]
+        for plan, summary in zip(self.plans, result.summary["plans"], strict=True):
+            plan.summary = summary  # which has its gain
+        self.best_p: int | None = result.best_p
+        self.build_nothing: bool | None = result.build_nothing
         self.target_p: int | None = self.summary["target_p"]
-        self.warnings: tuple[str, ...] = tuple(self.summary["warnings"])
-        self.notes: tuple[str, ...] = tuple(self.summary["notes"])
+        self.warnings: tuple[str, ...] = result.warnings
+        self.notes: tuple[str, ...] = result.notes
 
     @property
     def table(self) -> DataFrame:
@@ -166,7 +171,7 @@ class Sweep:
     def __repr__(self) -> str:
         sizes = sorted({plan["p"] for plan in self.summary["plans"]})
         span = f"{sizes[0]} to {sizes[-1]}" if len(sizes) > 1 else f"{sizes[0]}"
-        parts = [wording.count_text(len(self.plans), "plan"), f"p = {span}"]
+        parts = [count_text(len(self.plans), "plan"), f"p = {span}"]
         if self.build_nothing:
             parts.append("none costs less than today's sites")
         elif self.best_p is not None:

@@ -4,7 +4,11 @@ from geochps.api.keywords import taking
 from geochps.api.plans import Plan, Sweep
 from geochps.options import as_tuple, declared, keywords_of
 from geochps.planning.jobs import run_evaluate, run_site, run_sweep
-from geochps.planning.questions.signatures import EvaluateArguments, SiteArguments, SweepArguments
+from geochps.planning.option_groups.signatures import (
+    EvaluateArguments,
+    SiteArguments,
+    SweepArguments,
+)
 from geochps.planning.request import Request, StudyOptions
 from geochps.text.amounts import units_typed
 from geochps.text.ranges import parse_ranges

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 from geochps.cli import terminal
 from geochps.cli.failures import fail
 from geochps.cli.flags import Json, argument
-from geochps.cli.plan_tables import show_proof
 from geochps.cli.progress_line import showing_progress
 from geochps.errors import InputError
 from geochps.options import Option
-from geochps.report import wording
 from geochps.report.files.csv_file import write_csv
+from geochps.report.wording.figure_text import gap_percent
+from geochps.report.wording.proofs import bound_text, stop_text
 from geochps.solver.model.search import Search
 from geochps.solver.search_options import SearchOptions
 from geochps.storage.atomic import check_targets
@@ -67,13 +67,15 @@ def solve(
         "Before": _figure(summary["objective_before"]),
         "Objective": _figure(summary["objective"]),
         "Bound": _figure(summary["bound"]),
-        "Gap": wording.gap_percent(summary["gap"]),
+        "Gap": gap_percent(summary["gap"]),
         "Seconds": f"{summary['seconds']['solve']:.2f}",
     }
     terminal.show_table([row])
     terminal.say()
     terminal.say(f"New sites: {', '.join(map(str, summary['sites'])) or 'none'}", "bold")
-    show_proof(summary)
+    terminal.say(bound_text(summary["optimal"], summary["gap"]), "green" * summary["optimal"])
+    if text := stop_text(summary["stopped"]):
+        terminal.say(text)
 
 
 def validate(
@@ -130,7 +132,7 @@ def _show_suite(rows: Sequence["Row"], reached: int) -> None:
             "Paper": _figure(row.paper),
             "Paper s": "" if row.paper_seconds is None else f"{row.paper_seconds:.2f}",
             "Ours": _figure(row.objective),
-            "Gap": wording.gap_percent(row.gap),
+            "Gap": gap_percent(row.gap),
             "Proved": "yes" if row.proved else "no",
             "Seconds": f"{row.seconds:.2f}",
         }

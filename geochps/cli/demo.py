@@ -8,7 +8,7 @@ from typing import Any
 
 from geochps.cli import study_commands, terminal
 from geochps.cli.flags import OutputOptions
-from geochps.planning.questions.signatures import SiteArguments
+from geochps.planning.option_groups.signatures import SiteArguments
 
 NEW_SITES = 3
 INTRODUCTION = (

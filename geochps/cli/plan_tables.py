@@ -1,37 +1,43 @@
 """One plan as a few lines and tables: the answer, the sites, before and after, and the proof."""
 
-from collections.abc import Iterable, Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from geochps.cli import terminal
-from geochps.report import wording
-from geochps.report.wording import Summary
+from geochps.report.wording import plan_figures as words
+from geochps.report.wording.consequences import business_case, site_statuses
+from geochps.report.wording.headlines import headline
+from geochps.report.wording.proofs import proof_sentences
+
+if TYPE_CHECKING:
+    from geochps.planning.result import Result
 
 MOST_SITES = 25
+Record = Mapping[str, Any]
 
 
-def show_plan(summary: Summary) -> None:
+def show_plan(result: Result) -> None:
     terminal.say()
-    terminal.say(wording.headline(summary), "bold")
-    if summary["sites"]:
-        _show_new_sites(summary)
-    if _has_more_to_tell(summary):
-        _show_all_sites(summary)
-    _show_figures(summary)
-    show_small_print(wording.basis(summary))
-    if sentences := wording.business_case(summary):
-        terminal.say()
-    for sentence in sentences:
-        terminal.say(sentence)
-    terminal.say()
-    if summary.get("evaluation"):
-        _show_best_plan(summary)
-    show_proof(summary)
-
-
-def show_proof(summary: Summary) -> None:
-    terminal.say(wording.gap_text(summary), "green" if summary["optimal"] else "")
-    if text := wording.stop_text(summary):
-        terminal.say(text)
+    terminal.say(headline(result), "bold")
+    if is_building := result.plan.is_new.any():
+        _show_new_sites(result)
+    keys = ("capacity", "site_cost", "supply_trip", "closed")
+    if not is_building or any(site.get(key) for site in result.site_records for key in keys):
+        _show_all_sites(result)
+    _show_figures(result)
+    show_small_print(words.basis(result))
+    for sentences, is_proved in (
+        (business_case(result), False),
+        (proof_sentences(result), result.proof.optimal),
+    ):
+        if sentences:
+            terminal.say()
+        for sentence in sentences:
+            terminal.say(sentence, "green" if is_proved else "")
+    if result.best and result.short_of_best:
+        _show_best_plan(result.best)
 
 
 def show_small_print(sentences: Iterable[str]) -> None:
@@ -39,31 +45,31 @@ def show_small_print(sentences: Iterable[str]) -> None:
         terminal.say(sentence, "dim")
 
 
-def place(site: Summary, heading: str) -> dict[str, str]:
-    return {heading: wording.site_name(site), "Lat, lon": f"{site['lat']:.5f}, {site['lon']:.5f}"}
+def place(site: Record, heading: str) -> dict[str, str]:
+    return {heading: words.site_name(site), "Lat, lon": f"{site['lat']:.5f}, {site['lon']:.5f}"}
 
 
-def _show_new_sites(summary: Summary) -> None:
+def _show_new_sites(result: Result) -> None:
     def figure(value: float | None) -> str:
-        return "" if value is None else wording.objective_text(value, summary)
+        return "" if value is None else words.objective_text(value, result)
 
-    sites = summary["sites"]
-    gains = [step["gain"] for step in summary["opening_order"]] or [None] * len(sites)
+    sites = result.site_tables[0].records
+    gains = [step.gain for step in result.opening_order] or [None] * len(sites)
     rows = [
         {
             "#": site["label"],
             **place(site, "Site"),
-            "Demand": wording.amount_text(site["demand"]),
-            "Mean trip": wording.trip_text(site["mean_cost"], summary),
+            "Demand": words.value_text(site["demand"], "weight", result),
+            "Mean trip": words.value_text(site["mean_cost"], "trip", result),
             "Gain": figure(gain),
             "Loss": figure(site["loss_without"]),
         }
         for site, gain in zip(sites, gains, strict=True)
     ]
     _show_first(rows, ["Site"], "sites.csv")
-    name = wording.objective_name(summary).lower()
-    plan = "the proposal" if summary.get("evaluation") else "this plan"
-    earlier = "the existing sites and those above" if summary["existing"] else "the sites above"
+    name = words.objective_name(result).lower()
+    plan = "the proposal" if result.best else "this plan"
+    earlier = "the existing sites and those above" if result.has_before else "the sites above"
     has_saving = any((site["loss_without"] or 0) < 0 for site in sites)
     meanings = {
         "Gain": f"Gain in {name}, when it is added to {earlier}.",
@@ -73,84 +79,61 @@ def _show_new_sites(summary: Summary) -> None:
     show_small_print(text for key, text in meanings.items() if any(row[key] for row in rows))
 
 
-def _has_more_to_tell(summary: Summary) -> bool:
-    """Whether the existing sites are part of the answer, and not only its background."""
-    sites = (*summary["sites"], *summary["existing"])
-    keys = ("capacity", "site_cost", "supply_trip", "closed")
-    return not summary["sites"] or any(site.get(key) for site in sites for key in keys)
-
-
-def _is_as_today(summary: Summary) -> bool:
+def _is_as_today(result: Result) -> bool:
     """Whether the figures before and after are the same."""
-    return wording.is_today(summary) and not wording.falls_short(summary)
+    return result.is_today and not result.falls_short
 
 
-def _show_all_sites(summary: Summary) -> None:
-    statuses = wording.site_statuses(summary)
-    load = "Load" if "load" in summary["settings"] else "Demand"
-    is_as_today = _is_as_today(summary)
-    rows = []
-    for site in (*summary["sites"], *summary["existing"]):
-        status, is_open = statuses[site["label"]], not site.get("closed")
-        row = {
-            "#": site["label"],
-            "Site": site["name"] or site["street"],
-            "Plan": status,
-            load: _amount(site.get("load", site["demand"]) if is_open else None),
-            "Capacity": _amount(site.get("capacity")),
-            "Was": "" if is_as_today else _share(site.get("fullness_before")),
-            "Full": _share(site.get("fullness") if is_open else None),
-            "Supply trip": "",
-            "Cost": _amount(site.get("site_cost")),
-        }
-        if is_open and site.get("supply_trip") is not None:
-            row["Supply trip"] = wording.trip_text(site["supply_trip"], summary)
-        rows.append(row)
+def _show_all_sites(result: Result) -> None:
+    def cell(site: Record, key: str, kind: str) -> str:
+        return "" if site.get(key) is None else words.value_text(site[key], kind, result)
+
+    statuses, rows = site_statuses(result), []
+    load = "Demand" if result.request.capacity.load is None else "Load"
+    for site in result.site_records:
+        if_open = {} if site.get("closed") else site
+        rows.append(
+            {
+                "#": site["label"],
+                "Site": site["name"] or site["street"],
+                "Plan": statuses[site["label"]],
+                load: cell(if_open, "load", "load"),
+                "Capacity": cell(site, "capacity", "load"),
+                "Was": "" if _is_as_today(result) else cell(site, "fullness_before", "share"),
+                "Full": cell(if_open, "fullness", "share"),
+                "Supply trip": cell(if_open, "supply_trip", "trip"),
+                "Cost": cell(site, "site_cost", "money"),
+            }
+        )
     if len(rows) > MOST_SITES:
         rows.sort(key=lambda row: (row["Plan"] == "stays", row["Plan"] == "opens"))
     _show_first(rows, ["Site", "Plan"], "summary.json")
     if any(row["Was"] for row in rows):
-        show_small_print(
-            [f"Was: how full it is today{', limits ignored' * summary['before_ignores_limits']}."]
+        terminal.say(
+            f"Was: how full it is today{', limits ignored' * result.today.ignores_limits}.", "dim"
         )
 
 
-def _show_figures(summary: Summary) -> None:
-    before_name = wording.before_name(summary)
-    figures = [*wording.comparison(summary), *wording.money_rows(summary)]
-    if _is_as_today(summary):
-        rows = [{"": name, "Today": after} for name, _, after, _ in figures]
-    elif wording.has_before(summary):
-        rows = [
-            dict(zip(("", before_name, "After", "Change"), row, strict=True)) for row in figures
-        ]
+def _show_figures(result: Result) -> None:
+    figures = [row for table in words.tables(result).values() for row in table]
+    if result.has_before and not _is_as_today(result):
+        headings = ("", words.before_name(result), "After", "Change")
+        rows = [dict(zip(headings, row, strict=True)) for row in figures]
     else:
-        rows = [{"": name, "After": after} for name, _, after, _ in figures]
+        rows = [{"": x.name, "Today" if result.is_today else "After": x.after} for x in figures]
     terminal.show_table(rows, words=[""])
 
 
-def _show_best_plan(summary: Summary) -> None:
-    evaluation = summary["evaluation"]
-    terminal.say(wording.shortfall_text(summary))
-    if not evaluation["shortfall"]:
-        return
-    if rows := [place(site, "Best plan") for site in evaluation["best_sites"]]:
+def _show_best_plan(best: Result) -> None:
+    if rows := [place(site, "Best plan") for site in best.site_tables[0].records]:
         _show_first(rows, ["Best plan"], "summary.json")
     else:
         terminal.say("The best plan opens no new site.")
-    if closed := evaluation.get("best_closed"):
-        terminal.say(f"The best plan closes {', '.join(closed)}.")
+    if best.plan.closed:
+        terminal.say(f"The best plan closes {', '.join(best.plan.closed)}.")
 
 
-def _show_first(rows: Sequence[Summary], words: Sequence[str], file: str) -> None:
-    terminal.show_table(rows[:MOST_SITES], words=words)
+def _show_first(rows: Sequence[Record], texts: Sequence[str], file: str) -> None:
+    terminal.show_table(rows[:MOST_SITES], words=texts)
     if len(rows) > MOST_SITES:
         terminal.say(f"... and {len(rows) - MOST_SITES:,} more in {file}")
-
-
-def _amount(value: float | None) -> str:
-    return "" if value is None else wording.amount_text(value)
-
-
-def _share(value: float | None) -> str:
-    return "" if value is None else wording.share_text(value)

@@ -10,7 +10,11 @@ from typing import Any
 from geochps import __version__
 from geochps.errors import InputError
 from geochps.options import Declaration, Group, declared
-from geochps.planning.questions.signatures import EvaluateArguments, SiteArguments, SweepArguments
+from geochps.planning.option_groups.signatures import (
+    EvaluateArguments,
+    SiteArguments,
+    SweepArguments,
+)
 from geochps.report.map.colours import EXISTING_SITES, NEW_SITES
 from geochps.solver.objectives import OBJECTIVES
 from geochps.spelling import worded

@@ -13,7 +13,7 @@ from geochps.cli.progress_line import showing_progress
 from geochps.cli.sweep_tables import show_sweep
 from geochps.errors import InputError
 from geochps.options import keywords_of
-from geochps.planning.questions.signatures import (
+from geochps.planning.option_groups.signatures import (
     EvaluateArguments,
     Scheduler,
     SiteArguments,
@@ -72,6 +72,9 @@ def _carry_out(
     if output.json:
         terminal.show_json(outcome.summary)
         return
-    (show_sweep if isinstance(outcome, Sweep) else show_plan)(outcome.summary)
+    if isinstance(outcome, Sweep):
+        show_sweep(outcome._result)
+    else:
+        show_plan(outcome._result)
     terminal.say()
     terminal.say(f"Map: {output.out / 'map.html'} (the data files are beside it)", "bold")

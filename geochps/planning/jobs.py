@@ -2,36 +2,31 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from typing import Any
-
-import numpy as np
+from dataclasses import replace
 
 from geochps.checks import check_whole
 from geochps.errors import InputError
 from geochps.inputs.read_options import NO_WEIGHT
-from geochps.planning.land_cost import land_notes
-from geochps.planning.outcome import evaluation
-from geochps.planning.outcome.chosen_sites import plain_sites
-from geochps.planning.outcome.summary import make_result
-from geochps.planning.outcome.today import as_it_stands
-from geochps.planning.prepared_study import PreparedStudy
+from geochps.planning import evaluation
 from geochps.planning.recorded_options import flags, ranges_text
 from geochps.planning.request import Request, Source
-from geochps.planning.result import Result, SweepResult
+from geochps.planning.result import Result
 from geochps.planning.study.study import Study
+from geochps.planning.study_run import StudyRun
 from geochps.planning.sweep.executors import open_pool
-from geochps.planning.sweep.fewest import Prover, target_summary, today_reaches
-from geochps.planning.sweep.how_many import sweep_summary
-from geochps.planning.sweep.scenarios import Answers, solve_scenarios
+from geochps.planning.sweep.fewest import Prover, target_verdict
+from geochps.planning.sweep.how_many import NoPlan, SweepResult
+from geochps.planning.sweep.scenarios import Answers, Scenario, solve_scenarios
 from geochps.planning.sweep.target import read_target
-from geochps.solver import NoPlanError, solve
-from geochps.storage.plain_data import plain
+from geochps.planning.terms.question import Question
+from geochps.solver import Budget, NoPlanError, Solution, allocate, solve
 
 MOST_PLANS = 10_000
 
 
-def run_site(request: Request, p: int | None) -> Result:
+def run_site(asked: Request | Study, p: int | None) -> Result:
     """Choose p new sites. Where money chooses, p is an upper limit or None."""
+    request = asked.request if isinstance(asked, Study) else asked
     if p is None and not request.is_priced:
         if count := request.change.closures:
             raise InputError(
@@ -42,19 +37,29 @@ def run_site(request: Request, p: int | None) -> Result:
     if p is not None:
         _check_size(p, request)
     _check_one_scenario(request)
-    job = PreparedStudy(request, builds=p != 0)
-    (scenario,) = job.scenarios
-    _check_enough_candidates(job.study, p or 0)
-    with job.solving("Choosing sites") as budget:
-        problem = job.study.problems[scenario.column]
-        if p == 0 and not request.change.closures:
-            solution = as_it_stands(problem, scenario.search, budget)
-        else:
-            solution = solve(problem, p, scenario.search, budget)
-    with job.stopwatch.stage("describe", "Describing the plan"):
-        result = job.result(scenario, solution, p)
-    result.summary["seconds"] = job.stopwatch.seconds
-    return result
+    run = StudyRun(asked, builds=p != 0)
+    question, search = run.first, run.first.search()
+    _check_enough_candidates(run.study, p or 0)
+    with run.solving("Choosing sites") as budget:
+        try:
+            solution = solve(question.problem, p, search, budget)
+        except NoPlanError:
+            if p != 0 or request.change.closures or not (served := _what_fits(question, budget)):
+                raise
+            solution = served
+    with run.stopwatch.stage("describe", "Describing the plan"):
+        result = run.result(question, solution, p, search.seed)
+    return replace(result, seconds=run.stopwatch.seconds)
+
+
+def _what_fits(question: Question, budget: Budget) -> Solution | None:
+    """Today's sites, within their limits. What serves less costs less, so there is no bound."""
+    served = allocate(question.problem, question.search(), question.existing, budget)
+    if served.allocation is None or not question.weights[served.allocation.point].any():
+        return None
+    warning = "There is no bound, since part of the demand has no site."
+    stopped = "stalled" if served.stopped == "proved" else served.stopped
+    return replace(served, bound=None, optimal=False, stopped=stopped, warnings=(warning,))
 
 
 def run_evaluate(request: Request, proposed: Source) -> Result:
@@ -62,94 +67,66 @@ def run_evaluate(request: Request, proposed: Source) -> Result:
     if proposed is None:
         raise InputError("There are no sites to evaluate. Name their file with `proposed`.")
     _check_one_scenario(request)
-    job = PreparedStudy(request, builds=True, proposed=proposed)
-    study, (scenario,) = job.study, job.scenarios
-    column, search = scenario
-    problem, p = study.problems[column], len(study.proposed)
-    with job.solving("Finding the best plan to compare") as budget:
-        if request.has_terms:
-            own = evaluation.assess_proposal(problem, p, search, budget.share(0.25))
-            best = evaluation.best_to_compare(problem, own, p, search, budget)
-        else:
-            nodes = np.setdiff1d(study.proposed.node, study.existing.node).tolist()
-            best = solve(problem, min(p, len(study.candidates)), search, budget, nodes)
-            own = evaluation.scored_proposal(problem, nodes, search, best)
-    own = evaluation.with_proof_of(best, own)
-    with job.stopwatch.stage("describe", "Describing the plan"):
-        if request.has_terms:
-            result = job.result(scenario, own, p, 0.5, is_best=False)
-        else:
-            assert own.allocation is not None
-            chosen = plain_sites(
-                study, *scenario, study.proposed, own.allocation, job.today[column]
-            )
-            result = make_result(chosen, own, search, p)
-        best_plan = job.result(scenario, best, p)
-        if land := best_plan.summary["land"]:
-            result.summary["land"] = land
-            result.summary["notes"] += land_notes([result.summary])
-        result.summary["evaluation"] = evaluation.comparison(own.objective, best_plan)
-    result.summary["seconds"] = job.stopwatch.seconds
-    return result
+    run = StudyRun(request, builds=True, proposed=proposed)
+    question, p, (seed,) = run.first, len(run.study.proposed), request.searching.seeds
+    with run.solving("Finding the best plan to compare") as budget:
+        own = evaluation.proposal(question, budget.share(0.25))
+        best = evaluation.best_to_compare(question, own, budget)
+    with run.stopwatch.stage("describe", "Describing the plan"):
+        rival = run.result(question, best, p, seed, 0.5)
+        result = run.result(question, own, p, seed, best=(rival, best))
+    return replace(result, seconds=run.stopwatch.seconds)
 
 
 def run_sweep(
-    request: Request,
+    asked: Request | Study,
     ps: Sequence[int],
     *,
     target: str | float | None = None,
     scheduler: str | None = None,
 ) -> SweepResult:
     """Make a plan for each weight column, seed and p."""
+    request = asked.request if isinstance(asked, Study) else asked
     ps, aim = _checked_sizes(ps, request), read_target(target, request.trips)
     with closing(open_pool(scheduler)) as pool:
-        job = PreparedStudy(request, builds=ps[-1] > 0)
-        study, count = job.study, len(job.scenarios) * len(ps)
-        _check_enough_candidates(study, ps[-1])
-        prover = aim and Prover(aim, study, pool, job.budget)
+        run, seeds = StudyRun(asked, builds=ps[-1] > 0), request.searching.seeds
+        scenarios = [Scenario(c, run.first.search(seed)) for c in run.questions for seed in seeds]
+        _check_enough_candidates(run.study, ps[-1])
+        prover = aim and Prover(aim, run.questions, pool, run.budget)
+        count = len(scenarios) * len(ps)
         message = f"Choosing sites for {count} plan{'s' * (count > 1)}"
-        pool.load(study.problems)
-        with job.solving(message, keeps_time=bool(prover and prover.solves_again)) as budget:
-            answers = solve_scenarios(pool, job.scenarios, ps, budget)
-        with job.stopwatch.stage("describe", "Describing the plans"):
-            results, no_plan = _sweep_results(job, answers)
-            plans = [result.summary for result in results]
-            summary = sweep_summary(plans, no_plan, list(study.problems), job.scenarios[0].search)
+        pool.load({column: question.problem for column, question in run.questions.items()})
+        with run.solving(message, keeps_time=bool(prover and prover.solves_again)) as budget:
+            answers = solve_scenarios(pool, scenarios, ps, budget)
+        with run.stopwatch.stage("describe", "Describing the plans"):
+            columns = [column or NO_WEIGHT for column in run.questions]
+            given = flags(run.study, p=ranges_text(ps), weight=columns, seed=seeds, target=target)
+            sweep = SweepResult(*_sweep_results(run, answers), count, given)
         if prover:
             with (
-                job.stopwatch.stage("solve", "Checking the target"),
-                job.budget.catching_interrupt(),
+                run.stopwatch.stage("solve", "Checking the target"),
+                run.budget.catching_interrupt(),
             ):
-                figures, warnings = target_summary(plans, prover, request)
-            summary |= figures | {"warnings": summary["warnings"] + warnings}
-            if summary["today"]:
-                summary["today"]["reaches_target"] = today_reaches(plans, prover.target)
-    if len(results) + len(no_plan) < count:
-        summary["warnings"].append(f"Interrupted with {len(results)} of the {count} plans made.")
-    columns, seeds = [c or NO_WEIGHT for c in study.problems], request.searching.seeds
-    settings = flags(study, p=ranges_text(ps), weight=columns, seed=seeds, target=target)
-    summary |= plain({"seconds": job.stopwatch.seconds, "settings": settings})
-    return SweepResult(tuple(results), summary)
+                sweep = replace(sweep, target=target_verdict(sweep, prover))
+    return replace(sweep, seconds=run.stopwatch.seconds)
 
 
-def _sweep_results(
-    job: PreparedStudy, answers: Answers
-) -> tuple[list[Result], list[dict[str, Any]]]:
+def _sweep_results(run: StudyRun, answers: Answers) -> tuple[list[Result], list[NoPlan]]:
     """The plans, and the sizes that have none. With no plan at all, the largest size says why."""
-    listed = [(scenario, *item) for scenario, by_p in answers.items() for item in by_p.items()]
+    listed = [(*scenario, *item) for scenario, by_p in answers.items() for item in by_p.items()]
     results, no_plan = [], []
-    for done, (scenario, p, answer) in enumerate(listed):
+    for done, (column, search, p, answer) in enumerate(listed):
+        question = run.questions[column]
         if isinstance(answer, NoPlanError):
-            which = {"p": p, "weight": scenario.column or None, "seed": scenario.search.seed}
-            no_plan.append(which | {"reason": str(job.naming_rows(answer))})
+            reason = str(question.naming_rows(answer))
+            no_plan.append(NoPlan(p, column or None, search.seed, reason))
         else:
-            results.append(job.result(scenario, answer, p, 1 / (len(listed) - done)))
-            results[-1].summary["seconds"] = {"solve": round(answer.seconds, 3)}
-    if not results and (job.budget.interrupted or not no_plan):
+            results.append(run.result(question, answer, p, search.seed, 1 / (len(listed) - done)))
+    if not results and (run.budget.interrupted or not no_plan):
         raise KeyboardInterrupt
     if not results:
         last = no_plan[-1]
-        raise InputError(f"No size in the range has a plan. With p = {last['p']}: {last['reason']}")
+        raise InputError(f"No size in the range has a plan. With p = {last.p}: {last.reason}")
     return results, no_plan
 
 

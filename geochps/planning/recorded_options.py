@@ -10,7 +10,6 @@ from geochps.options import declared
 from geochps.planning.study.study import Study
 from geochps.solver import GhsParameters, Search
 
-_LAYERS = ("demand", "existing", "candidates", "exclude", "proposed")
 _EVEN_IF_USUAL = ("zones", "max_snap", "mode", "cost", "direction", "objective", "method", "prove")
 
 
@@ -19,9 +18,8 @@ def flags(study: Study, **of_job: Any) -> dict[str, Any]:
     request, inputs = study.request, study.inputs
     source = request.sources.network
     network = source.name if isinstance(source, Path) else inputs.streets.label
-    layers = {role: getattr(inputs, role) for role in _LAYERS}
     values: dict[str, Any] = {}
-    for group in vars(request).values():
+    for group in request.groups:
         for each in declared(type(group)):
             value = getattr(group, each.name)
             if each.is_path:
@@ -32,14 +30,14 @@ def flags(study: Study, **of_job: Any) -> dict[str, Any]:
     memory = request.searching.memory_bytes
     values |= {
         "network": None if request.sources.network is None else network,
-        **{role: layer.label for role, layer in layers.items() if layer is not None},
+        **{str(role): layer.label for role, layer in inputs.layers.items() if role != "supply"},
         **of_job,
         "crs": None if request.reading.crs is None else str(request.reading.crs),
         "layer": request.reading.layers,
         "memory": None if memory == Search.memory_bytes else f"{memory / 1e6:.12g}MB",
         **{f"ghs_{name}": x for name, x in ghs.items() if x not in (None, usual[name])},
     }
-    if inputs.proposed is not None:
+    if "proposed" in inputs.layers:
         del values["p"]
     return {flag: value for flag, value in values.items() if _is_given(value)}
 

@@ -1,26 +1,49 @@
 """What a user asks for, in groups of options that are checked before any file is read."""
 
-from dataclasses import dataclass
-from typing import Any, get_type_hints
+import math
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple, get_type_hints
 
 from geochps.errors import InputError
 from geochps.inputs.read_options import ReadOptions
 from geochps.network.line_options import LineOptions
 from geochps.network.trip_options import TripOptions
-from geochps.options import declared
-from geochps.planning.questions.capacity_options import CapacityOptions
-from geochps.planning.questions.change_options import ChangeOptions
-from geochps.planning.questions.demand_options import DemandOptions
-from geochps.planning.questions.land_options import LandOptions
-from geochps.planning.questions.money_options import MoneyOptions
-from geochps.planning.questions.show_options import ShowOptions
-from geochps.planning.questions.source_options import SourceOptions
+from geochps.options import Group, declared, keywords_of
+from geochps.planning.option_groups.capacity_options import CapacityOptions
+from geochps.planning.option_groups.change_options import ChangeOptions
+from geochps.planning.option_groups.demand_options import DemandOptions
+from geochps.planning.option_groups.land_options import LandOptions
+from geochps.planning.option_groups.money_options import MoneyOptions
+from geochps.planning.option_groups.show_options import ShowOptions
+from geochps.planning.option_groups.source_options import SourceOptions
 from geochps.solver.model.search import Search
 from geochps.solver.objectives import OBJECTIVES
 from geochps.solver.search_options import SearchOptions
 
 # A path, a (Geo)DataFrame or an osmnx graph. Naming those types would import their libraries.
 Source = Any
+
+
+class SiteAmount(NamedTuple):
+    """What a site has from its file's column, else, if it is new, from a plain option."""
+
+    noun: str
+    otherwise: float
+    without: str  # what becomes of sites that have none
+
+
+# By the plain option. That with "_column" names the column.
+SITE_AMOUNTS = {
+    "capacity": SiteAmount("capacity", math.inf, "taken as unlimited"),
+    "site_cost": SiteAmount("cost", 0.0, "taken to cost nothing"),
+}
+# The options that a loaded study can be asked with again. The others shape what is loaded.
+_ASKED_AGAIN = {
+    *("weight", "cost", "direction", "within", "split", "max_trip", *SITE_AMOUNTS),
+    *("unit_cost", "supply_rate"),
+    *(each.name for x in (ChangeOptions, SearchOptions, ShowOptions) for each in declared(x)),
+}
 
 
 @dataclass(frozen=True)
@@ -65,6 +88,26 @@ class Request:
         }
         return cls(**groups, **keywords)
 
+    @property
+    def groups(self) -> list[Group]:
+        return [getattr(self, each.name) for each in fields(self)]
+
+    @cached_property
+    def keywords(self) -> dict[str, Any]:
+        return {name: x for group in self.groups for name, x in keywords_of(group).items()}
+
+    def has_any(self, *options: str) -> bool:
+        return any(self.keywords[name] is not None for name in options)
+
+    def changed(self, **changes: Any) -> "Request":
+        if fixed := changes.keys() - _ASKED_AGAIN:
+            raise InputError(f"`{min(fixed)}` cannot change once a study is loaded.")
+        return Request.of(**self.keywords | changes)
+
+    @property
+    def of_new_sites(self) -> dict[str, float | None]:
+        return {name: self.keywords[name] for name in SITE_AMOUNTS}
+
     def __post_init__(self) -> None:
         objective = self.searching.objective
         if OBJECTIVES[objective].needs_reach and self.trips.within is None:
@@ -101,14 +144,10 @@ class Request:
     @property
     def _terms(self) -> dict[str, str]:
         """The given options that bind a plan, each with the solver's name for its term."""
-        values = {
-            "capacity": self.capacity.capacity,
-            "capacity_column": self.capacity.capacity_column,
-            "max_trip": self.capacity.max_trip,
-            "supply": self.money.supply,
-            "close": self.change.closures or None,
-        }
-        return {name: name.removesuffix("_column") for name, x in values.items() if x is not None}
+        names = ("capacity", "capacity_column", "max_trip", "supply")
+        given = [name for name in names if self.has_any(name)]
+        given += ["close"] * bool(self.change.closures)
+        return {name: name.removesuffix("_column") for name in given}
 
     @property
     def is_priced(self) -> bool:

@@ -11,10 +11,10 @@ from tests.cli.town import geochps, summary_of
 TOTAL = grid.PARCELS.sum()
 
 
-def said(*words):
+def said(*words, warnings=False):
     run = geochps(*words)
     assert run.exit_code == 0, run.stderr
-    return re.sub(" +", " ", run.stdout)
+    return re.sub(" +", " ", run.stderr + run.stdout if warnings else run.stdout)
 
 
 def test_a_move_names_both_ends_and_the_money(town):
@@ -34,8 +34,8 @@ def test_a_move_names_both_ends_and_the_money(town):
 def test_a_full_depot_gives_its_shortfall_and_what_before_means(town, tmp_path):
     grid.table([grid.DEPOT], name=["Old depot"], room=[300]).to_csv(tmp_path / "d.csv", index=False)
     limits = {"existing": "d.csv", "capacity-column": "room", "capacity": TOTAL - 300}
-    text = said("site", *town.flags(**limits), "-p", 1, "--split")
-    assert f"cannot serve {TOTAL - 300:,} of a load of {TOTAL:,}" in text
+    text = said("site", *town.flags(**limits), "-p", 1, "--split", warnings=True)
+    assert f"fall short by a load of {TOTAL - 300:,}, out of {TOTAL:,}" in text
     assert "Before, limits ignored" in text
     assert f"Old depot stays 300 300 {TOTAL / 300:.0%} 100%" in text
     assert "is sent past its nearest site" in text
@@ -97,4 +97,4 @@ def test_a_sweep_leads_with_building_nothing_when_no_site_pays(town):
     assert lines[0].startswith("Build nothing")
     assert lines[3].startswith("now ")
     assert float(lines[3].split()[-3].replace(",", "")) == pytest.approx(today, rel=1e-4)
-    assert [line for line in lines if "< best" in line] == [lines[3]]
+    assert [line for line in lines if "< cheapest" in line] == [lines[3]]

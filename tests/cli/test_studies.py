@@ -81,7 +81,7 @@ def test_sweep_gives_the_best_plan_for_each_p_and_marks_the_choices(town):
 
     lines = {line.split()[0]: line for line in geochps(*words).stdout.splitlines() if line.strip()}
     assert f"{grid.mean_trip_m([]):.0f} m" in lines["now"]
-    assert "best" in lines[str(summary["best_p"])]
+    assert "cheapest" in lines[str(summary["best_p"])]
     assert "target" in lines["2"]
     assert lines["1"].count("█") > lines["4"].count("█")
 

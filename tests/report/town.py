@@ -1,6 +1,7 @@
 """A town of 12 x 12 intersections, as the files that a user would bring."""
 
 import csv
+from dataclasses import replace
 from itertools import product
 from xml.sax.saxutils import quoteattr
 
@@ -48,3 +49,10 @@ def write_town(folder):
 def _write(path, rows):
     with path.open("w", newline="", encoding="utf-8") as stream:
         csv.writer(stream).writerows(rows)
+
+
+def altered(result, **changes):
+    """A copy of a plan in which some fields or layers are these."""
+    copy = replace(result)
+    vars(copy).update(changes)
+    return copy

@@ -1,4 +1,4 @@
-"""Describe a plan.
+"""Lay a plan out.
 
-Takes a study and a solution. Gives a `Result`: figures, business case and layers.
+Takes assessments. Gives the summary, the tables of sites and demand, routes and catchments.
 """

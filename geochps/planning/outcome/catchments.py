@@ -5,8 +5,8 @@ import shapely
 from scipy.spatial import KDTree, Voronoi
 
 from geochps.arrays import Floats, Ints, least_of_each
-from geochps.planning.outcome.chosen_sites import ChosenSites
-from geochps.planning.outcome.street_service import served_after
+from geochps.planning.judge.assessment import Assessment
+from geochps.planning.outcome.street_service import street_service
 from geochps.planning.study.centrelines import Shapes
 
 _STREET_SAMPLES = 8_000
@@ -17,9 +17,9 @@ _MOST_GRID_STEPS = 150
 _NO_SITE = -1
 
 
-def catchment_areas(chosen: ChosenSites) -> tuple[Ints, Shapes]:
-    """Sites, as positions in `chosen.nodes`, and their areas in longitude and latitude."""
-    xy, site = _known_points(chosen)
+def catchment_areas(plan: Assessment) -> tuple[Ints, Shapes]:
+    """Sites, as positions in `plan.nodes`, and their areas in longitude and latitude."""
+    xy, site = _known_points(plan)
     open_land = _open_land(xy)
     xy = np.concatenate([xy, open_land])
     site = np.concatenate([site, np.full(len(open_land), _NO_SITE)])
@@ -36,28 +36,28 @@ def catchment_areas(chosen: ChosenSites) -> tuple[Ints, Shapes]:
 
     sites = np.unique(owner[owner != _NO_SITE])
     areas = np.array([shapely.union_all(faces[owner == each]) for each in sites], dtype=object)
-    areas = chosen.study.projection.shapes_to_lonlat(areas)
+    areas = plan.question.study.projection.shapes_to_lonlat(areas)
     return sites, shapely.make_valid(areas, method="structure", keep_collapsed=False)
 
 
-def _known_points(chosen: ChosenSites) -> tuple[Floats, Ints]:
+def _known_points(plan: Assessment) -> tuple[Floats, Ints]:
     """Distinct points whose site is known: demand, the sites themselves, and along the streets."""
-    study, streets = chosen.study, chosen.study.streets
+    study, streets = plan.question.study, plan.question.study.streets
     usable = np.flatnonzero(streets.attachable)
     spacing_m = max(_LEAST_SPACING_M, streets.length_m[usable].sum() / _STREET_SAMPLES)
     samples = study.centrelines.sample(usable, spacing_m)
     kept = _one_per_cell(samples.xy, spacing_m / 2)
-    along = study.street_points(samples.segment[kept], samples.fraction[kept])
+    along = street_service(plan, samples.segment[kept], samples.fraction[kept])
 
-    main = least_of_each(chosen.after.point, -chosen.after.share)
-    lonlat = study.demand.points.lonlat[study.demand.served][chosen.after.point[main]]
+    main = least_of_each(plan.lines.point, -plan.lines.share)
+    lonlat = study.demand.points.lonlat[study.demand.served][plan.lines.point[main]]
     distinct = np.sort(np.unique(lonlat @ [1, 1j], return_index=True)[1])
     distinct = distinct[:: 1 + len(distinct) // _DEMAND_SAMPLES]
-    sites = np.flatnonzero(chosen.is_open)
+    sites = np.flatnonzero(plan.is_open)
     known = [
-        (study.projection.to_xy(lonlat[distinct]), chosen.after.facility[main[distinct]]),
-        (streets.node_xy[chosen.nodes[sites]], sites),
-        (samples.xy[kept], served_after(chosen, along).site),
+        (study.projection.to_xy(lonlat[distinct]), plan.lines.facility[main[distinct]]),
+        (streets.node_xy[plan.nodes[sites]], sites),
+        (samples.xy[kept], along.site),
     ]
     xy, site = (np.concatenate(column) for column in zip(*known, strict=True))
     apart = _one_per_cell(xy, 1.0)

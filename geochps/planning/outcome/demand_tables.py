@@ -6,11 +6,12 @@ import numpy as np
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from geochps.arrays import Floats, Ints, least_of_each
-from geochps.planning.outcome.chosen_sites import ChosenSites
-from geochps.planning.outcome.table_building import frame, ratio, with_own_columns
+from geochps.arrays import Floats, Ints, least_of_each, ratio
+from geochps.planning.judge.assessment import Assessment
+from geochps.planning.outcome.table_building import frame, with_own_columns
 from geochps.planning.study.demand import Demand
-from geochps.planning.study.study import Assignment
+from geochps.planning.study.routing import Assignment
+from geochps.planning.terms.question import Question
 from geochps.solver import Allocation
 
 
@@ -45,19 +46,20 @@ def _by_row(demand: Demand, lines: Allocation) -> _Shares:
     return _Shares.of(lines, demand.points.row[demand.served], demand.points.share[demand.served])
 
 
-def row_table(chosen: ChosenSites) -> GeoDataFrame:
-    demand, layer = chosen.study.demand, chosen.study.demand.layer
+def row_table(plan: Assessment, today: Assessment) -> GeoDataFrame:
+    """Each row, with its own shape, and the site that serves most of it."""
+    demand, layer = plan.question.study.demand, plan.question.study.demand.layer
     after, before = (
-        _by_row(demand, lines).main_sites(len(layer.ids)) for lines in (chosen.after, chosen.before)
+        _by_row(demand, lines).main_sites(len(layer.ids)) for lines in (plan.lines, today.lines)
     )
     snap_m = np.full(len(layer.ids), np.nan)
     np.fmax.at(snap_m, demand.points.row, demand.snap_m)
     ours = {
         "id": layer.ids,
-        "weight": layer.weights[chosen.column],
-        "unserved_weight": demand.unserved_weights(chosen.column),
-        "site": chosen.labels[after.site],
-        "site_before": chosen.labels[before.site],
+        "weight": layer.weights[plan.question.column],
+        "unserved_weight": demand.unserved_weights(plan.question.column),
+        "site": plan.labels[after.site],
+        "site_before": plan.labels[before.site],
         "cost": after.cost,
         "cost_before": before.cost,
         "snap_m": np.where(np.isfinite(snap_m), snap_m, np.nan),
@@ -65,26 +67,27 @@ def row_table(chosen: ChosenSites) -> GeoDataFrame:
     return frame(with_own_columns(ours, layer.columns), layer.geometry.to_numpy())
 
 
-def share_table(chosen: ChosenSites) -> DataFrame:
-    demand = chosen.study.demand
-    row, site, share, cost = _by_row(demand, chosen.after)
-    columns = {"id": demand.layer.ids[row], "site": chosen.labels[site]}
+def share_table(plan: Assessment) -> DataFrame:
+    demand = plan.question.study.demand
+    row, site, share, cost = _by_row(demand, plan.lines)
+    columns = {"id": demand.layer.ids[row], "site": plan.labels[site]}
     # The shares of a zone's points add up to 1 only to within rounding.
     return DataFrame(columns | {"share": np.where(share > 1 - 1e-12, 1.0, share), "cost": cost})
 
 
-def unserved_table(chosen: ChosenSites) -> DataFrame:
-    demand, layer = chosen.study.demand, chosen.study.demand.layer
-    weight, reasons = demand.unserved_weights(chosen.column), demand.unserved_reasons
+def unserved_table(question: Question) -> DataFrame:
+    demand, layer = question.study.demand, question.study.demand.layer
+    weight, reasons = demand.unserved_weights(question.column), demand.unserved_reasons
     rows = np.flatnonzero(reasons != "")
     columns = {"id": layer.ids, "row": layer.rows, "weight": weight, "reason": reasons}
     return DataFrame({name: values[rows] for name, values in columns.items()})
 
 
-def point_table(chosen: ChosenSites) -> DataFrame:
-    demand, lines = chosen.study.demand, chosen.after
+def point_table(plan: Assessment, today: Assessment) -> DataFrame:
+    """The demand as it was routed, with a row for each site that shares in a point."""
+    demand, lines = plan.question.study.demand, plan.lines
     served, count = np.flatnonzero(demand.served), len(demand.served)
-    before = _Shares.of(chosen.before, served, np.ones(len(served))).main_sites(count)
+    before = _Shares.of(today.lines, served, np.ones(len(served))).main_sites(count)
     has_line = np.zeros(count, dtype=bool)
     has_line[served[lines.point]] = True
     point = np.concatenate([served[lines.point], np.flatnonzero(~has_line)])
@@ -99,14 +102,14 @@ def point_table(chosen: ChosenSites) -> DataFrame:
         {
             "lon": demand.points.lonlat[point, 0],
             "lat": demand.points.lonlat[point, 1],
-            "weight": demand.point_weights(chosen.column)[point] * share,
+            "weight": demand.point_weights(plan.question.column)[point] * share,
             "served": demand.served[point],
-            "site": chosen.labels[of_all(lines.facility, -1).astype(np.intp)],
+            "site": plan.labels[of_all(lines.facility, -1).astype(np.intp)],
             "cost": of_all(lines.cost, np.nan),
             "cost_before": before.cost[point],
             "point": np.where(demand.served, np.cumsum(demand.served) - 1, -1)[point],
-            "load": demand.point_loads(chosen.column)[point] * share,
-            "site_before": chosen.labels[before.site[point]],
-            "extra_cost": of_all(chosen.extra_costs, 0.0),
+            "load": demand.point_loads(plan.question.column)[point] * share,
+            "site_before": plan.labels[before.site[point]],
+            "extra_cost": of_all(plan.detours, 0.0),
         }
     )

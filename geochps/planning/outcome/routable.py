@@ -7,7 +7,7 @@ import numpy as np
 from geochps.arrays import Floats, Ints
 from geochps.network.routing.turns import TurnGraph
 from geochps.network.streets import Streets
-from geochps.planning.outcome.chosen_sites import ChosenSites
+from geochps.planning.judge.assessment import Assessment
 from geochps.planning.study.centrelines import Shapes
 
 _LEGS = {"from-site": ("out",), "to-site": ("back",), "round-trip": ("out", "back")}
@@ -35,29 +35,27 @@ class Routable(NamedTuple):
     excluded: Shapes
 
 
-def routable(chosen: ChosenSites) -> Routable:
-    study = chosen.study
-    inputs, streets, candidates = study.inputs, study.streets, study.candidates.node
-    out, back = study.graph.legs("round-trip")
+def routable(plan: Assessment) -> Routable:
+    study = plan.question.study
+    layers, streets, candidates = study.inputs.layers, study.streets, study.candidates.node
+    out, back = plan.question.graph.legs("round-trip")
     legs = _LEGS[study.request.trips.direction]
     listed = None
-    if inputs.candidates is not None:
+    if "candidates" in layers:
         listed = study.projection.to_lonlat(streets.node_xy[candidates])
     return Routable(
         streets=streets,
         whole=out.whole,
-        out=out.turns if "out" in legs or len(study.supply_points) else None,
+        out=out.turns if "out" in legs or len(plan.question.supply.points) else None,
         back=back.turns if "back" in legs else None,
         legs=legs,
         segment=study.demand.segment,
         fraction=study.demand.fraction,
-        weight=chosen.weights,
-        load=chosen.loads,
-        site_nodes=dict(zip(chosen.labels, chosen.nodes.tolist(), strict=False)),
-        supply_nodes=study.supply_points.node,
+        weight=plan.question.weights,
+        load=plan.question.loads,
+        site_nodes=dict(zip(plan.labels, plan.nodes.tolist(), strict=False)),
+        supply_nodes=plan.question.supply.points.node,
         candidate_nodes=candidates,
         listed_candidates=listed,
-        excluded=np.empty(0, object)
-        if inputs.exclude is None
-        else inputs.exclude.geometry.to_numpy(),
+        excluded=np.array(layers["exclude"].geometry if "exclude" in layers else [], object),
     )

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from geochps.arrays import Bools, Floats, Ints, least_of_each
 from geochps.network.routing.turns import FREE
+from geochps.planning.judge.assessment import Assessment
 from geochps.planning.study.centrelines import Centrelines, Shapes
 from geochps.planning.study.street_graph import Leg, StreetGraph
 
@@ -27,6 +28,21 @@ class Trips(NamedTuple):
 
     def take(self, positions: Ints) -> "Trips":
         return Trips._make(column[positions] for column in self)
+
+
+def deliveries(plan: Assessment) -> Trips:
+    """Between the sites and the demand that they serve, grouped by site."""
+    (point, site, _, cost), demand = plan.lines, plan.question.study.demand
+    place = demand.segment[point], demand.fraction[point]
+    return Trips(site, plan.nodes[site], *place, plan.carried, cost)
+
+
+def supply_trips(plan: Assessment) -> Trips:
+    supply = plan.question.supply
+    site = np.flatnonzero(supply.source(plan.nodes) >= 0)
+    nodes = plan.nodes[site]
+    start = supply.points.node[supply.source(nodes)]
+    return Trips(site, start, *supply.places(nodes), plan.demand[site], supply.trip(nodes))
 
 
 class _Stretches(NamedTuple):

@@ -7,11 +7,13 @@ import shapely
 from geopandas import GeoDataFrame
 from pandas import isna
 
-from geochps.planning.outcome.chosen_sites import ChosenSites
-from geochps.planning.outcome.table_building import frame, ratio, with_own_columns
+from geochps.arrays import Floats, ratio
+from geochps.planning.judge.assessment import Assessment
+from geochps.planning.outcome.table_building import frame, with_own_columns
 from geochps.planning.request import Request
 from geochps.planning.study.sites import Sites
 from geochps.planning.study.study import Study
+from geochps.storage.plain_data import plain
 
 Columns = dict[str, Any]
 
@@ -23,46 +25,48 @@ class SiteTable(NamedTuple):
     frame: GeoDataFrame
 
 
-def site_tables(chosen: ChosenSites) -> tuple[SiteTable, SiteTable]:
+def site_tables(plan: Assessment, today: Assessment) -> tuple[SiteTable, SiteTable]:
     """The new sites and the existing ones."""
-    study, after, before = chosen.study, chosen.after, chosen.before
-    q, capacity = len(study.existing), chosen.sites.capacity
-    demand = chosen.by_site(after)
-    mean_cost = ratio(chosen.by_site(after, chosen.carried(after) * after.cost), demand)
-    load, load_before = (
-        chosen.by_site(lines, chosen.loads[lines.point] * lines.share) for lines in (after, before)
-    )
-    limit = np.where(np.isfinite(capacity), capacity, np.nan)
-    source = study.supply.source(chosen.nodes)
-    priced = study.request.money.has_prices
-    place = {"id": chosen.sites.ids, "label": chosen.labels[:-1], **places(study, chosen.sites)}
-    place["corner"] = np.array(study.street_names.corners(chosen.nodes), dtype=object)
-    place["district"] = np.array(study.street_names.districts(chosen.nodes), dtype=object)
-    service = {"demand": demand, "mean_cost": mean_cost}
+    study, supply = plan.question.study, plan.question.supply
+    sites, q = plan.sites, len(today.sites)
+    limit, source = _known(sites.amount("capacity")), supply.source(sites.node)
+    place = {"id": sites.ids, "label": plan.labels[:-1], **places(study, sites)}
+    place["corner"] = np.array(study.street_names.corners(sites.node), dtype=object)
+    place["district"] = np.array(study.street_names.districts(sites.node), dtype=object)
+    travel = plan.by_site(plan.carried * plan.lines.cost)
+    service = {"demand": plan.demand, "mean_cost": ratio(travel, plan.demand)}
     terms = {
-        "load": load,
+        "load": plan.load,
         "capacity": limit,
-        "fullness": ratio(load, limit),
-        "site_cost": np.where(priced, chosen.sites.site_cost, np.nan),
-        "supply": np.append(study.supply.points.ids, np.array([None]))[source],
-        "supply_trip": np.where(source < 0, np.nan, study.supply.trip(chosen.nodes)),
+        "fullness": ratio(plan.load, limit),
+        "site_cost": np.where(plan.money is None, np.nan, sites.amount("site_cost")),
+        "supply": np.append(supply.points.ids, np.array([None]))[source],
+        "supply_trip": np.where(source < 0, np.nan, supply.trip(sites.node)),
     }
-    losses = np.concatenate([np.full(q, np.nan), chosen.new.losses])
-    new = place | service | {"loss_without": np.where(np.isfinite(losses), losses, np.nan)} | terms
+    losses = np.concatenate([np.full(q, np.nan), _known(plan.worth.losses)])
+    new = place | service | {"loss_without": losses} | terms
     existing = {
         **place,
-        "demand_before": chosen.by_site(before),
+        "demand_before": today.demand,
         **service,
-        "snap_m": chosen.sites.snap_m,
-        "closed": ~chosen.is_open,
-        "load_before": load_before,
-        "fullness_before": ratio(load_before, limit),
+        "snap_m": sites.snap_m,
+        "closed": ~plan.is_open,
+        "load_before": today.load,
+        "fullness_before": ratio(today.load, limit[:q]),
         **terms,
     }
+    # A proposal's own columns are not among those of the candidates.
+    chosen = plan.facilities[q:] - q
+    is_proposal = len(study.proposed) and (chosen < len(study.proposed)).all()
+    listed = (study.proposed if is_proposal else study.candidates).take(chosen)
     return (
-        _table({key: x[q:] for key, x in new.items()}, chosen.new.sites, study.request),
+        _table({key: x[q:] for key, x in new.items()}, listed, study.request),
         _table({key: x[:q] for key, x in existing.items()}, study.existing, study.request),
     )
+
+
+def _known(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 def places(study: Study, sites: Sites) -> Columns:
@@ -79,7 +83,7 @@ def _table(columns: Columns, sites: Sites, request: Request) -> SiteTable:
     """The records have every figure. The frame has those of the options in use, and none that is
     empty and would rename a column of the user's."""
     rows = zip(*(values.tolist() for values in columns.values()), strict=True)
-    records = [dict(zip(columns, row, strict=True)) for row in rows]
+    records = plain([dict(zip(columns, row, strict=True)) for row in rows])
     own = {str(name).lower() for name in sites.columns}
     in_use = _optional_columns(request)
     shown = {

@@ -3,18 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from geochps.arrays import Floats
 from geochps.network.streets import LONLAT
 
 _CLASH_SUFFIX = "_input"
-
-
-def ratio(amount: Any, count: Any) -> Floats:
-    return np.divide(amount, count, out=np.full(len(count), np.nan), where=count > 0)
 
 
 def frame(columns: Mapping[str, Any], shapes: Any) -> GeoDataFrame:

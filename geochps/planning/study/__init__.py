@@ -1,4 +1,4 @@
 """Join the inputs to the streets.
 
-Takes a request. Gives a `Study`: demand and sites on the network, and the solver's problem.
+Takes a request. Gives a `Study`: demand and sites on the network, and their routing.
 """

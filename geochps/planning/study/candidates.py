@@ -71,8 +71,7 @@ def attach_candidates(
                 f"{BESIDE_M:g} m of {land.name} land. Leave `land` out, or allow more places."
             )
         off_land = places.take(np.flatnonzero(~is_barred & ~is_allowed))
-        is_repeat = off_land.repeats(np.concatenate([taken, places.node[is_allowed]]))
-        off_land = off_land.take(np.flatnonzero(~is_repeat))
+        off_land = off_land.away_from(np.concatenate([taken, places.node[is_allowed]]))
     places = places.take(np.flatnonzero(is_allowed))
     if layer is not None:
         places, repeat_warnings = _without_repeats(layer, places, taken)
@@ -148,7 +147,7 @@ def _users_candidates(
 
 
 def _without_repeats(layer: Layer, places: Sites, taken: Ints) -> tuple[Sites, list[str]]:
-    kept = places.take(np.flatnonzero(~places.repeats(taken)))
+    kept = places.away_from(taken)
     if not len(kept):
         raise InputError(
             f"No allowed candidate is left: every one in {layer.label} is where an existing "

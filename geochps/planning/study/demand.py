@@ -13,7 +13,7 @@ from geochps.errors import InputError
 from geochps.inputs import Layer, explain_misplaced
 from geochps.network.snapping import Snap
 from geochps.network.streets import Streets
-from geochps.planning.questions.demand_options import DemandOptions
+from geochps.planning.option_groups.demand_options import DemandOptions
 from geochps.planning.study.attaching import (
     SnapLimit,
     cut_off_text,

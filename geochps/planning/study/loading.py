@@ -8,21 +8,17 @@ from geochps.inputs import Gazetteer, Layer, is_raster, read_layer
 from geochps.inputs.read_options import Role
 from geochps.network.streets import Streets
 from geochps.options import as_source
-from geochps.planning.request import Request, Source
+from geochps.planning.request import SITE_AMOUNTS, Request, Source
 from geochps.planning.stopwatch import Stopwatch
-from geochps.planning.study.site_terms import SITE_ROLES, check_terms
 from geochps.planning.study.street_loading import study_streets, widened
+from geochps.planning.terms.site_terms import SITE_ROLES, check_terms
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
     streets: Streets
-    demand: Layer
-    existing: Layer | None
-    candidates: Layer | None
-    exclude: Layer | None
-    proposed: Layer | None
-    supply: Layer | None
+    layers: dict[Role, Layer]
+    builds: bool  # whether any new site is asked for
     warnings: tuple[str, ...]
     paths: tuple[Path, ...]
 
@@ -30,10 +26,7 @@ class Inputs:
 def load_inputs(
     request: Request, stopwatch: Stopwatch, proposed: Source = None, *, builds: bool
 ) -> Inputs:
-    """Layers come first, so that a fault in one is found before streets are fetched.
-
-    `builds` says whether any new site is asked for.
-    """
+    """Layers come first, so that a fault in one is found before streets are fetched."""
     files, options = request.sources, request.reading
     sources: dict[Role, Source] = {
         "existing": files.existing,
@@ -42,10 +35,7 @@ def load_inputs(
         "proposed": as_source(proposed),
         "supply": request.money.supply,
     }
-    of_sites = {
-        "capacity_column": request.capacity.capacity_column,
-        "site_cost_column": request.money.site_cost_column,
-    }
+    of_sites = {f"{name}_column": request.keywords[f"{name}_column"] for name in SITE_AMOUNTS}
     gazetteer = None if files.locations is None else Gazetteer(files.locations, options)
     read = partial(read_layer, options=options, gazetteer=gazetteer)
     read_demand = partial(
@@ -65,7 +55,7 @@ def load_inputs(
             if source is not None:
                 quantities = of_sites if role in SITE_ROLES else {}
                 layers[role] = read(source, role, quantities=quantities)
-        term_warnings = check_terms(request, layers, builds=builds)
+        check_terms(request, layers, builds=builds)
     with stopwatch.stage("streets", "Loading the streets"):
         streets, line_warnings = study_streets(request, layers)
     if needs_window:
@@ -75,14 +65,6 @@ def load_inputs(
     layer_warnings = [warning for layer in layers.values() for warning in layer.warnings]
     layer_warnings += gazetteer.warnings() if gazetteer else []
     given = [files.network, files.demand, files.locations, *sources.values()]
-    return Inputs(
-        streets=streets,
-        demand=layers["demand"],
-        existing=layers.get("existing"),
-        candidates=layers.get("candidates"),
-        exclude=layers.get("exclude"),
-        proposed=layers.get("proposed"),
-        supply=layers.get("supply"),
-        warnings=(*layer_warnings, *term_warnings, *line_warnings, *streets.warnings),
-        paths=tuple(source for source in given if isinstance(source, Path)),
-    )
+    paths = tuple(source for source in given if isinstance(source, Path))
+    warnings = (*layer_warnings, *line_warnings, *streets.warnings)
+    return Inputs(streets, layers, builds, warnings, paths)

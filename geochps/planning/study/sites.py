@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from pandas import DataFrame
+from pandas import DataFrame, concat
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.errors import InputError
 from geochps.inputs import Layer, explain_misplaced
 from geochps.network.snapping import split
 from geochps.network.streets import Streets
+from geochps.planning.request import SITE_AMOUNTS
 from geochps.planning.study.attaching import SnapLimit, cut_off_text, snap_places, too_far_text
 from geochps.planning.study.centrelines import inner_points
 
@@ -21,24 +22,24 @@ class Sites:
     ids: NDArray[np.object_]
     names: NDArray[np.object_]
     snap_m: Floats
-    capacity: Floats  # NaN, like the cost, until those that have none are given one
-    site_cost: Floats
+    amounts: DataFrame  # a column for each of SITE_AMOUNTS: NaN until those with none get one
     columns: DataFrame  # the user's own, indexed by position in their layer
 
     @classmethod
     def of_nodes(cls, streets: Streets, node: Ints) -> "Sites":
         ids = streets.node_id[node].astype(str).astype(object)
         names = np.full(len(node), "", dtype=object)
-        none, columns = np.full(len(node), np.nan), DataFrame(index=range(len(node)))
-        return cls(node, ids, names, np.zeros(len(node)), none, none, columns)
+        none = DataFrame(np.nan, range(len(node)), list(SITE_AMOUNTS))
+        return cls(node, ids, names, np.zeros(len(node)), none, none[[]])
 
     @classmethod
     def of_rows(cls, layer: Layer, row: Ints, node: Ints, snap_m: Floats) -> "Sites":
-        none = np.full(len(layer.ids), np.nan)
-        capacity = layer.quantities.get("capacity_column", none)[row]
-        cost = layer.quantities.get("site_cost_column", none)[row]
-        columns = layer.columns.iloc[row]
-        return cls(node, layer.ids[row], layer.names[row], snap_m, capacity, cost, columns)
+        given = {name: layer.quantities.get(f"{name}_column", np.nan) for name in SITE_AMOUNTS}
+        amounts = DataFrame(given, range(len(layer.ids))).iloc[row]
+        return cls(node, layer.ids[row], layer.names[row], snap_m, amounts, layer.columns.iloc[row])
+
+    def amount(self, name: str) -> Floats:
+        return self.amounts[name].to_numpy(float)
 
     def __len__(self) -> int:
         return len(self.node)
@@ -55,14 +56,16 @@ class Sites:
         """Which places are at one of the nodes `taken`, or at the node of an earlier place."""
         return np.isin(self.node, taken) | (self.positions(self.node) != np.arange(len(self)))
 
+    def away_from(self, taken: Ints) -> "Sites":
+        """One for each place, and none at the nodes `taken`."""
+        return self.take(np.flatnonzero(~self.repeats(taken)))
+
     def followed_by(self, other: "Sites") -> "Sites":
-        """Both lists, without the columns that they do not share."""
-        arrays = {
-            name: np.concatenate([field, getattr(other, name)])
-            for name, field in vars(self).items()
-            if name != "columns"
-        }
-        return Sites(**arrays, columns=DataFrame(index=range(len(self) + len(other))))
+        """Both lists, without the user's columns."""
+        *arrays, amounts, _ = zip(vars(self).values(), vars(other).values(), strict=True)
+        node, ids, names, snap_m = map(np.concatenate, arrays)
+        both = concat(amounts, ignore_index=True)
+        return Sites(node, ids, names, snap_m, both, both[[]])
 
 
 def attach_sites(layer: Layer | None, streets: Streets, limit: SnapLimit) -> tuple[Streets, Sites]:

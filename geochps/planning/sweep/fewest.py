@@ -5,17 +5,16 @@ So where the sweep's objective is not the target's own, that objective is solved
 bisection on p. Only its bound can prove a number to be the fewest.
 """
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
-from geochps.planning.request import Request
-from geochps.planning.study.study import Study
+from geochps.planning.result import Result
 from geochps.planning.sweep.executors import Pool
-from geochps.planning.sweep.how_many import Plan, best_seeds
+from geochps.planning.sweep.how_many import SweepResult
 from geochps.planning.sweep.scenarios import Scenario, solve_scenarios
-from geochps.planning.sweep.target import Target
+from geochps.planning.sweep.target import Fewest, Target, TargetVerdict
+from geochps.planning.terms.question import Question
 from geochps.solver import Budget, Solution
-from geochps.spelling import worded
 
 
 class _Outlook(NamedTuple):
@@ -26,28 +25,29 @@ class _Outlook(NamedTuple):
 
 
 class Prover:
-    def __init__(self, target: Target, study: Study, pool: Pool, budget: Budget) -> None:
-        request = study.request
+    def __init__(
+        self, target: Target, questions: Mapping[str, Question], pool: Pool, budget: Budget
+    ) -> None:
+        request = self.request = next(iter(questions.values())).request
         asked = request.search(request.searching.seeds[0])
         self.target, self.search = target, target.search(asked, request.trips.reach)
-        self.columns = list(study.problems)
         # With supply the objective is more than the trips, so its bound is none on their mean.
         self._plans_aim_at_it = self.search.goal == asked.goal and request.money.supply is None
         # Under terms another objective is another problem: coverage need not serve everyone.
         self.solves_again = not self._plans_aim_at_it and not request.has_terms
-        self._study, self._pool, self._budget = study, pool, budget
+        self._questions, self._pool, self._budget = questions, pool, budget
 
-    def fewer_than(self, p: int, plans: list[Plan]) -> tuple[int | None, bool]:
+    def fewer_than(self, p: int, results: list[Result]) -> tuple[int | None, bool]:
         """A smaller number that reaches the target, if one is found, and whether it is proved that
         one fewer than that, or else than p, cannot. The existing sites alone must miss it."""
-        request = self._study.request
+        request = self.request
         if p == 0 or (p == 1 and (request.sources.existing is None or not request.has_terms)):
             return None, True
         if not self.solves_again:
             figures = [
-                (plan["objective"], plan["bound"], plan["total_weight"])
-                for plan in plans
-                if plan["p"] == p - 1 and self._plans_aim_at_it
+                (result.plan.objective, result.proof.bound, result.question.weights.sum())
+                for result in results
+                if result.p == p - 1 and self._plans_aim_at_it
             ]
             return None, self._outlook(figures).ruled_out
         missing, reaching, ruled_out, size = 0, p, True, p - 1
@@ -63,10 +63,10 @@ class Prover:
     def _solved(self, p: int) -> _Outlook:
         if self._budget.spent():
             return _Outlook()
-        scenarios = [Scenario(column, self.search) for column in self.columns]
+        scenarios = [Scenario(column, self.search) for column in self._questions]
         answers = solve_scenarios(self._pool, scenarios, [p], self._budget.share(0.5))
         return self._outlook(
-            (solution.objective, solution.bound, self._study.problems[column].weights.sum())
+            (solution.objective, solution.bound, self._questions[column].weights.sum())
             for (column, _), by_p in answers.items()
             if isinstance(solution := by_p.get(p), Solution)
         )
@@ -77,50 +77,40 @@ class Prover:
         for objective, bound, weight in figures:
             reached += is_met(objective / weight)
             ruled_out |= bound is not None and not is_met(bound / weight)
-        return _Outlook(reached == len(self.columns), ruled_out)
+        return _Outlook(reached == len(self._questions), ruled_out)
 
 
-def today_reaches(plans: list[Plan], target: Target) -> bool:
-    return all(
-        target.is_met(plan[f"{target.measure}_before"]) and not plan["before_ignores_limits"]
-        for plan in plans
-    )
+def target_verdict(sweep: SweepResult, prover: Prover) -> TargetVerdict:
+    target, request, results = prover.target, prover.request, sweep.results
+    unit = request.showing.shown(request.trips.unit)
 
+    def miss(result: Result) -> float:
+        return target.miss(result.figures[target.measure].after)
 
-def target_summary(
-    plans: list[Plan], prover: Prover, request: Request
-) -> tuple[dict[str, Any], list[str]]:
-    """The summary's keys on the target, and its warnings."""
-    target, unit = prover.target, request.showing.shown(request.trips.unit)
-
-    def shortfall(plan: Plan) -> float:
-        return target.shortfall(plan[target.measure])
-
-    by_size = best_seeds(plans, len(prover.columns), shortfall)
-    hardest = {p: max(each, key=shortfall) for p, each in by_size.items()}
-    target_p = next((p for p, plan in hardest.items() if shortfall(plan) <= 0), None)
+    hardest = {p: max(each, key=miss) for p, each in sweep.best_seeds(miss).items()}
+    target_p = next((p for p, plan in hardest.items() if miss(plan) <= 0), None)
     wanted, warnings = target.text(target.value, unit), []
     if target_p is None:
-        closest = min(hardest.values(), key=shortfall, default={}).get(target.measure)
-        best = next((p for p, plan in hardest.items() if plan[target.measure] == closest), None)
-        near = (
-            ""
-            if closest is None
-            else f" The closest is p = {best}, with {target.text(closest, unit)}."
-        )
+        near = ""
+        closest = min(hardest.values(), key=miss, default=None)
+        if closest and (reached := closest.figures[target.measure].after) is not None:
+            near = f" The closest is p = {closest.p}, with {target.text(reached, unit)}."
         warnings.append(
             f"No p in the range reaches the target, {wanted}.{near} Widen `p`, or ease `target`."
         )
-    if today_reaches(plans, target):
+    is_reached_today = sweep.today_is_feasible and all(
+        target.is_met(result.figures[target.measure].before) for result in results
+    )
+    if is_reached_today:
         fewer, proved = None, target_p == 0
         warnings.append(f"The existing sites already reach the target, {wanted}.")
     else:
-        beyond = max(plan["p"] for plan in plans) + 1
-        fewer, proved = prover.fewer_than(beyond if target_p is None else target_p, plans)
+        beyond = max(result.p or 0 for result in results) + 1
+        fewer, proved = prover.fewer_than(beyond if target_p is None else target_p, results)
     fewest = None
     if fewer is not None:
         objective = prover.search.objective
-        fewest = {"p": fewer, "objective": objective, "proved": proved}
+        fewest = Fewest(fewer, objective, proved)
         these = "" if target_p is None else f"These plans reach the target at p = {target_p}. "
         warnings.append(
             f"{these}With `objective={objective}`, p = {fewer} is enough for {wanted}"
@@ -131,10 +121,5 @@ def target_summary(
             f"p = {target_p} reaches the target, but p = {target_p - 1} was not tried, "
             "so fewer sites may be enough."
         )
-    figures = {
-        "target": target._asdict(),
-        "target_p": target_p,
-        "target_proved": target_p is not None and fewer is None and proved,
-        "fewest": fewest,
-    }
-    return figures, [worded(text) for text in warnings]
+    is_proved = target_p is not None and fewer is None and proved
+    return TargetVerdict(target, target_p, is_proved, fewest, is_reached_today, warnings)

@@ -1,144 +1,194 @@
 """What the plans of a sweep say together: the cheapest p, today's cost, recurring sites."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from geochps.planning.land_cost import land_notes
-from geochps.planning.outcome.summary import gain
 from geochps.planning.recorded_options import ranges_text
-from geochps.solver import Search
+from geochps.planning.result import Result
+from geochps.planning.sweep.target import TargetVerdict
 from geochps.spelling import worded
 from geochps.storage.format_version import FORMAT_VERSION
+from geochps.storage.plain_data import plain
 
-Plan = dict[str, Any]
-
-_ROUNDING = 1e-12
+_ROUNDING = 1 + 1e-12
 
 
-def sweep_summary(
-    plans: list[Plan], no_plan: list[dict[str, Any]], columns: list[str], search: Search
-) -> dict[str, Any]:
-    """Adds `gain` and `total_cost` to each plan. Plans come by scenario, and then by rising p.
+class NoPlan(NamedTuple):
+    p: int
+    weight: str | None
+    seed: int
+    reason: str
 
-    The keys on a target are left empty.
-    """
-    previous: dict[tuple[str | None, int], float] = {}
-    for plan in plans:
-        scenario = plan["weight"], plan["seed"]
-        before = previous.get(scenario, plan["objective_before"])
-        plan["gain"] = gain(before, plan["objective"], search.goal.sense)
-        previous[scenario] = plan["objective"]
-        plan["total_cost"] = plan["money"]["total"] if "money" in plan else None
-    today = _today(plans)
-    best_p, build_nothing, price_warnings = None, None, list[str]()
-    if "money" in plans[0]:
-        impossible = {each["p"] for each in no_plan}
-        best_p, build_nothing, price_warnings = _cheapest(plans, len(columns), today, impossible)
-        if any(plan["unassigned_weight"] for plan in plans):
-            price_warnings.append(
+
+@dataclass(frozen=True, eq=False)
+class SweepResult:
+    """A plan for each weight column, seed and p, in that order."""
+
+    results: list[Result]
+    no_plan: list[NoPlan]
+    asked: int  # how many plans
+    settings: dict[str, Any]
+    target: TargetVerdict | None = None
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.results[0].question.study.columns
+
+    def best_seeds(self, key: Callable[[Result], float]) -> dict[int, list[Result]]:
+        """By rising p, each weight column's plan of least key, where every column has a plan."""
+        by_size: dict[int, dict[str, list[Result]]] = defaultdict(lambda: defaultdict(list))
+        for result in self.results:
+            by_size[result.p or 0][result.question.column].append(result)
+        return {
+            p: [min(seeds, key=key) for seeds in by_size[p].values()]
+            for p in sorted(by_size)
+            if len(by_size[p]) == len(self.columns)
+        }
+
+    @cached_property
+    def gains(self) -> dict[Result, float | None]:
+        """Each plan's, over the one before it in its scenario, or over today's sites."""
+        previous, gains = dict[tuple[str, int], float](), {}
+        for result in self.results:
+            scenario, objective = (result.question.column, result.seed), result.plan.objective
+            gains[result] = result.gain(previous.get(scenario, result.objective_before), objective)
+            previous[scenario] = objective
+        return gains
+
+    def today(self, key: str) -> float | None:
+        """A figure of the existing sites alone, on average over the weight columns."""
+        by_column = {result.question.column: result for result in self.results}.values()
+        values = [
+            x.objective_before if key == "objective" else x.figures[key].before for x in by_column
+        ]
+        return None if None in values else fmean(value or 0.0 for value in values)
+
+    @property
+    def today_is_feasible(self) -> bool:
+        return self.today("objective") is not None
+
+    @cached_property
+    def totals(self) -> dict[int, float]:
+        """By p, the total cost of each column's best seed, on average. Empty without prices."""
+        if not self.results[0].plan.money:
+            return {}
+        return {p: fmean(map(_total, plans)) for p, plans in self.best_seeds(_total).items()}
+
+    @property
+    def best_p(self) -> int | None:
+        least = min(self.totals.values(), default=0.0)
+        return next((p for p, total in self.totals.items() if total <= least * _ROUNDING), None)
+
+    @property
+    def build_nothing(self) -> bool | None:
+        if not self.results[0].plan.money:
+            return None
+        now, least = self.today("money.total"), min(self.totals.values(), default=-1.0)
+        return self.today_is_feasible and now is not None and now <= least * _ROUNDING
+
+    @property
+    def shown(self) -> int:
+        """The plan that stands for them all: the target's, else the cheapest, else the largest.
+
+        It comes from the first weight column, and from the seed that did best there.
+        """
+        sizes = (self.target and self.target.p, self.best_p, max(x.p or 0 for x in self.results))
+        p = next(size for size in sizes if size is not None)
+        sized = [result for result in self.results if result.p == p]
+        rivals = [result for result in sized if result.question is sized[0].question]
+        sense = sized[0].question.goal.sense
+        return self.results.index(min(rivals, key=lambda result: sense * result.plan.objective))
+
+    @cached_property
+    def recurring_sites(self) -> list[dict[str, Any]]:
+        """Places that more than one plan chooses, the most frequent first."""
+        keys, plans = ("id", "street", "lon", "lat"), len(self.results)
+        sites = (site for result in self.results for site in result.site_tables[0].records)
+        counts = Counter(tuple(site[key] for key in keys) for site in sites)
+        return [
+            {**dict(zip(keys, place, strict=True)), "count": count, "share": count / plans}
+            for place, count in counts.most_common()
+            if count > 1
+        ]
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        shared = [x for x in self.results[0].notes if all(x in y.notes for y in self.results)]
+        return tuple(dict.fromkeys([*shared, *land_notes([x.land for x in self.results])]))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        said = [warning for result in self.results for warning in result.warnings]
+        said += [*self._no_plan_warnings(), *self._price_warnings()]
+        said += self.target.warnings if self.target else ()
+        if len(self.results) + len(self.no_plan) < self.asked:
+            said.append(f"Interrupted with {len(self.results)} of the {self.asked} plans made.")
+        return tuple(dict.fromkeys(map(worded, said)))
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        target = self.target
+        today = {
+            "total_cost": self.today("money.total"),
+            **{key: self.today(key) for key in ("mean_cost", "share_within", "objective")},
+            "feasible": self.today_is_feasible,
+            "reaches_target": target and target.is_reached_today,
+        }
+        return plain(
+            {
+                "format_version": FORMAT_VERSION,
+                "plans": [
+                    x.summary | {"gain": gain, "total_cost": x.figures["money.total"].after}
+                    for x, gain in self.gains.items()
+                ],
+                "no_plan": [each._asdict() for each in self.no_plan],
+                "today": today if self.results[0].has_before else None,
+                "best_p": self.best_p,
+                "build_nothing": self.build_nothing,
+                "target": target and target.target._asdict(),
+                "target_p": target and target.p,
+                "target_proved": target and target.is_proved,
+                "fewest": target and target.fewest and target.fewest._asdict(),
+                **{key: getattr(self, key) for key in ("recurring_sites", "notes", "warnings")},
+                "seconds": self.seconds,
+                "settings": self.settings,
+            }
+        )
+
+    def _price_warnings(self) -> Iterator[str]:
+        totals, best_p = self.totals, self.best_p
+        if best_p is None:
+            return
+        is_least = best_p == min(totals) > 1 and all(x.p != best_p - 1 for x in self.no_plan)
+        if self.build_nothing:
+            now = self.today("money.total")
+            text = f"No plan pays for itself: with no new site the total cost is {now:,.2f}"
+            other = f", and the cheapest plan (p = {best_p}) costs {totals[best_p]:,.2f}"
+            yield f"{text}{other * bool(best_p)}."
+        elif len(totals) > 1 and (best_p == max(totals) or is_least):
+            side, change = ("smallest", "fewer") if is_least else ("largest", "more")
+            text = f"The cheapest plan is the {side} one tried (p = {best_p}), so {change} sites"
+            yield f"{text} may cost less still. Widen `p`."
+        if any(result.plan.unassigned.any() for result in self.results):
+            yield (
                 "The total costs leave out the demand that has no site, so a plan that serves "
                 "more pays for more trips."
             )
-    shared_notes = [x for x in plans[0]["notes"] if all(x in plan["notes"] for plan in plans)]
-    plan_warnings = dict.fromkeys(warning for plan in plans for warning in plan["warnings"])
-    return {
-        "format_version": FORMAT_VERSION,
-        "plans": plans,
-        "no_plan": no_plan,
-        "today": today,
-        "best_p": best_p,
-        "build_nothing": build_nothing,
-        **dict.fromkeys(["target", "target_p", "target_proved", "fewest"]),
-        "recurring_sites": _recurring_sites(plans),
-        "notes": list(dict.fromkeys([*shared_notes, *land_notes(plans)])),
-        "warnings": [
-            *plan_warnings,
-            *_no_plan_warnings(no_plan, len(columns)),
-            *map(worded, price_warnings),
-        ],
-    }
+
+    def _no_plan_warnings(self) -> Iterator[str]:
+        for column in dict.fromkeys(each.weight for each in self.no_plan):
+            failed = sorted((x for x in self.no_plan if x.weight == column), key=lambda x: x.p)
+            sizes, last = ranges_text(sorted({each.p for each in failed})), failed[-1]
+            weight = f" (weight {column})" if len(self.columns) > 1 else ""
+            yield f"The sweep has no plan for p = {sizes}{weight}. With p = {last.p}: {last.reason}"
 
 
-def best_seeds(
-    plans: list[Plan], columns: int, key: Callable[[Plan], float]
-) -> dict[int, list[Plan]]:
-    """By rising p, each weight column's plan of least key. Only where every column has a plan."""
-    by_size: dict[int, dict[str | None, list[Plan]]] = defaultdict(lambda: defaultdict(list))
-    for plan in plans:
-        by_size[plan["p"]][plan["weight"]].append(plan)
-    return {
-        p: [min(seeds, key=key) for seeds in by_size[p].values()]
-        for p in sorted(by_size)
-        if len(by_size[p]) == columns
-    }
-
-
-def _today(plans: list[Plan]) -> dict[str, Any] | None:
-    """The existing sites alone, on average over the weight columns."""
-    if not plans[0]["existing"]:
-        return None
-    by_column = [plan | plan.get("money", {}) for plan in {p["weight"]: p for p in plans}.values()]
-
-    def mean(key: str) -> float | None:
-        values = [plan.get(f"{key}_before") for plan in by_column]
-        return None if None in values else fmean(value or 0.0 for value in values)
-
-    return {
-        "total_cost": mean("total"),
-        **{key: mean(key) for key in ("mean_cost", "share_within", "objective")},
-        "feasible": not any(plan["before_ignores_limits"] for plan in by_column),
-        "reaches_target": None,
-    }
-
-
-def _cheapest(
-    plans: list[Plan], columns: int, today: dict[str, Any] | None, impossible: set[int]
-) -> tuple[int | None, bool, list[str]]:
-    """The p of least total cost, on average over the weight columns, and whether today beats it."""
-    best = best_seeds(plans, columns, lambda plan: plan["total_cost"])
-    totals = {p: fmean(plan["total_cost"] for plan in best[p]) for p in best}
-    if not totals:
-        return None, False, []
-    least = min(totals.values())
-    best_p = next(p for p, total in totals.items() if total <= least * (1 + _ROUNDING))
-    if today and today["feasible"] and today["total_cost"] <= least * (1 + _ROUNDING):
-        now = today["total_cost"]
-        text = f"No plan pays for itself: with no new site the total cost is {now:,.2f}"
-        other = f", and the cheapest plan (p = {best_p}) costs {least:,.2f}" if best_p else ""
-        return best_p, True, [f"{text}{other}."]
-    side = change = ""
-    if best_p == max(totals):
-        side, change = "largest", "more"
-    elif best_p == min(totals) and best_p - 1 not in impossible:
-        side, change = "smallest", "fewer"
-    if not side or len(totals) == 1 or (best_p <= 1 and change == "fewer"):
-        return best_p, False, []
-    text = f"The cheapest plan is the {side} one tried (p = {best_p}), so {change} sites may "
-    return best_p, False, [f"{text}cost less still. Widen `p`."]
-
-
-def _no_plan_warnings(no_plan: list[dict[str, Any]], columns: int) -> list[str]:
-    warnings = []
-    for column in dict.fromkeys(each["weight"] for each in no_plan):
-        failed = sorted(
-            (each for each in no_plan if each["weight"] == column), key=lambda x: x["p"]
-        )
-        sizes, last = ranges_text(sorted({each["p"] for each in failed})), failed[-1]
-        weight = f" (weight {column})" if columns > 1 else ""
-        warnings.append(
-            f"The sweep has no plan for p = {sizes}{weight}. With p = {last['p']}: {last['reason']}"
-        )
-    return warnings
-
-
-def _recurring_sites(plans: list[Plan]) -> list[dict[str, Any]]:
-    """Places that more than one plan chooses, the most frequent first."""
-    keys = ("id", "street", "lon", "lat")
-    counts = Counter(tuple(site[key] for key in keys) for plan in plans for site in plan["sites"])
-    return [
-        {**dict(zip(keys, place, strict=True)), "count": count, "share": count / len(plans)}
-        for place, count in counts.most_common()
-        if count > 1
-    ]
+def _total(result: Result) -> float:
+    return result.plan.money.total if result.plan.money else 0.0

@@ -18,7 +18,7 @@ class Target(NamedTuple):
     measure: str  # the summary's key: "mean_cost" or "share_within"
     value: float
 
-    def shortfall(self, reached: float | None) -> float:
+    def miss(self, reached: float | None) -> float:
         """Above zero when the target is missed."""
         if reached is None:
             return math.inf
@@ -26,7 +26,7 @@ class Target(NamedTuple):
         return (excess if self.measure == "mean_cost" else -excess) - _ROUNDING
 
     def is_met(self, reached: float | None) -> bool:
-        return self.shortfall(reached) <= 0
+        return self.miss(reached) <= 0
 
     def text(self, value: float, unit: str) -> str:
         if self.measure == "mean_cost":
@@ -39,6 +39,23 @@ class Target(NamedTuple):
         return Search(
             goal.name, goal.within, seed=like.seed, prove=like.prove, memory_bytes=like.memory_bytes
         )
+
+
+class Fewest(NamedTuple):
+    """A number of sites that reaches the target under another objective."""
+
+    p: int
+    objective: str
+    proved: bool
+
+
+class TargetVerdict(NamedTuple):
+    target: Target
+    p: int | None  # the least whose plans reach it
+    is_proved: bool  # that fewer sites cannot
+    fewest: Fewest | None
+    is_reached_today: bool
+    warnings: list[str]
 
 
 def read_target(target: str | float | None, trips: TripOptions) -> Target | None:

@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from pandas import DataFrame
 
-    from geochps.planning.result import Result, SweepResult
+    from geochps.planning.result import Result
+    from geochps.planning.sweep.how_many import SweepResult
 
 # The first release documented that it replaces these. Later outputs are in `own_files.GUARDED`.
 ALWAYS_REPLACED = (
@@ -74,12 +75,11 @@ def save_plan(result: "Result", folder: Path) -> None:
 
 def save_sweep(sweep: "SweepResult", folder: Path) -> None:
     from geochps.report.map.maps import sweep_map
-    from geochps.report.sweeps import all_sites, chosen_position
 
-    chosen = sweep.results[chosen_position(sweep.summary)]
+    chosen = sweep.results[sweep.shown]
     with _writing(folder, chosen.input_paths) as (scratch, own):
         sweep_map(sweep).save(scratch / "map.html")
-        _write_data(scratch, own, chosen, all_sites(sweep), sweep.summary)
+        _write_data(scratch, own, chosen, _sweep_sites(sweep), sweep)
 
 
 @contextmanager
@@ -115,13 +115,13 @@ def _write_data(
     own: OwnFiles,
     plan: "Result",
     sites: "GeoDataFrame",
-    sweep: Mapping[str, Any] | None = None,
+    sweep: "SweepResult | None" = None,
 ) -> None:
     """In a sweep, `plan` is the chosen one and `sites` are those of all."""
     from geochps.report.files.gis_files import write_geojson, write_geopackage
     from geochps.report.files.plan_workbook import write_workbook
 
-    text = json.dumps(sweep or plan.summary, indent=2, allow_nan=False)
+    text = json.dumps((sweep or plan).summary, indent=2, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
     write_geojson(folder / "sites.geojson", sites)
 
@@ -133,7 +133,7 @@ def _write_data(
     for name, table in {"Sites": sites.drop(columns=sites.geometry.name), **tables}.items():
         write_csv(folder / own.name(f"{name.lower()}.csv"), list(table.columns), rows_of(table))
     sheets = {"Sites": _all_sites(plan), **tables}
-    write_workbook(folder / own.name("plan.xlsx"), plan.summary, sheets, sweep, own.name)
+    write_workbook(folder / own.name("plan.xlsx"), plan, sheets, sweep, own.name)
 
     # Last, since it holds the record of the others.
     layers = _layers(plan) | ({"sweep_sites": sites} if sweep else {})
@@ -148,27 +148,39 @@ def _layers(result: "Result") -> dict[str, "GeoDataFrame"]:
         "routes": result.routes,
         "catchments": result.catchments,
     }
-    if result.summary["mean_supply_trip"] is not None:
+    if result.request.money.supply is not None:
         layers |= {"supply": result.supply, "supply_routes": result.supply_routes}
     return layers
 
 
-def _sweep_table(sweep: Mapping[str, Any]) -> "DataFrame":
+def _sweep_table(sweep: "SweepResult") -> "DataFrame":
     from pandas import DataFrame
 
-    rows = [[plan[key] for key in SWEEP_COLUMNS] for plan in sweep["plans"]]
+    rows = [[plan[key] for key in SWEEP_COLUMNS] for plan in sweep.summary["plans"]]
     header = ["weight_column" if key == "weight" else key for key in SWEEP_COLUMNS]
     return DataFrame(rows, columns=header, dtype=object)
+
+
+def _sweep_sites(sweep: "SweepResult") -> "GeoDataFrame":
+    """Every plan's new sites, with columns that say which plan."""
+    import pandas as pd
+
+    frames = []
+    for result in sweep.results:
+        plan = {"p": result.p, "weight_column": result.question.column or None, "seed": result.seed}
+        sites = result.sites.rename(columns={name: f"{name}_input" for name in plan})
+        frames.append(sites.assign(**plan))
+    return pd.concat(frames, ignore_index=True)
 
 
 def _all_sites(plan: "Result") -> "DataFrame":
     """The new sites and the existing ones, with what happens to each."""
     import pandas as pd
 
-    from geochps.report.wording import site_statuses
+    from geochps.report.wording.consequences import site_statuses
 
     both = (frame.drop(columns=frame.geometry.name) for frame in (plan.sites, plan.existing))
     table = pd.concat([frame.astype(object) for frame in both], ignore_index=True)
     table = table.rename(columns={"status": "status_input"})
-    table.insert(2, "status", table["label"].map(site_statuses(plan.summary)))
+    table.insert(2, "status", table["label"].map(site_statuses(plan)))
     return table

@@ -6,38 +6,33 @@ from typing import Any
 
 import pandas as pd
 
-from geochps.report import wording
+from geochps.planning.result import Result
+from geochps.planning.sweep.how_many import SweepResult
 from geochps.report.files.csv_file import rows_of
 from geochps.report.files.spreadsheet import Heading, Share, Sheet, write_sheets
-from geochps.report.wording import Summary
+from geochps.report.wording import plan_figures as words
+from geochps.report.wording.consequences import business_case
+from geochps.report.wording.headlines import headline
+from geochps.report.wording.proofs import proof_sentences
+from geochps.report.wording.verdicts import size_text, sweep_headline, sweep_verdicts
+from geochps.storage.plain_data import plain
 from geochps.text.units import MILE_M
 
 MOST_ROWS = 10_000  # of a table. A spreadsheet is some ten times slower to write than a CSV
 
-_TRIPS = {
-    "mean_cost": "Mean trip",
-    "p90_cost": "90th-percentile trip",
-    "worst_cost": "Worst trip",
-    "mean_supply_trip": "Mean supply trip",
-}
-_MONEY = {
-    "sites": "Cost of sites",
-    "trips": "Cost of trips",
-    "supply": "Cost of supply",
-    "total": "Total cost",
-}
+_TRIPS = ("mean_cost", "p90_cost", "worst_cost", "cost", "supply_trip")
 _SHARES = {"share", "share_within", "gap", "fullness", "fullness_before"}
 
 
 def write_workbook(
     path: Path,
-    summary: Summary,
+    result: Result,
     tables: Mapping[str, pd.DataFrame],
-    sweep: Summary | None = None,
+    sweep: SweepResult | None = None,
     saved_as: Callable[[str], str] = str,
 ) -> None:
     """`tables` are by the name of their sheet, which in lower case is that of their CSV file."""
-    sheets = [Sheet("Summary", (), list(_report(summary, sweep)))]
+    sheets = [Sheet("Summary", (), list(_report(result, sweep)))]
     for name, table in tables.items():
         if len(table) > MOST_ROWS:
             pointer = (
@@ -47,99 +42,77 @@ def write_workbook(
             )
             sheets.append(Sheet(name, (), [[pointer]]))
         else:
-            sheets.append(_table(name, table, summary))
+            sheets.append(_table(name, table, result))
     write_sheets(path, sheets)
 
 
-def _report(summary: Summary, sweep: Summary | None) -> Iterator[list[Any]]:
-    sentences = [wording.headline(summary), wording.gap_text(summary), wording.stop_text(summary)]
-    if summary.get("evaluation"):
-        sentences.insert(1, wording.shortfall_text(summary))
-    sentences += [*wording.business_case(summary), *wording.basis(summary)]
+def _report(result: Result, sweep: SweepResult | None) -> Iterator[list[Any]]:
+    sentences = [headline(result), *proof_sentences(result)]
+    sentences += [*business_case(result), *words.basis(result)]
     if sweep:
-        chosen = wording.size_text(summary["p"], summary)
+        chosen = size_text(result.p, result)
         details = f"The sheet Sweep has every plan. The others describe the one with {chosen}."
-        sentences[:0] = [
-            wording.sweep_headline(sweep) or "",
-            *wording.sweep_verdicts(sweep),
-            details,
-        ]
-    if summary["title"]:
-        yield [Heading(summary["title"])]
+        sentences[:0] = [sweep_headline(sweep), *sweep_verdicts(sweep), details]
+    if title := result.request.showing.title:
+        yield [Heading(title)]
     yield from ([sentence] for sentence in sentences if sentence)
 
     yield []
-    yield [Heading("Figure"), Heading(wording.before_name(summary)), Heading("After")]
-    yield from (row for row in _figures(summary) if row[1:] != [None, None])
+    yield [Heading("Figure"), Heading(words.before_name(result)), Heading("After")]
+    yield from (row for row in _figures(result) if row[1:] != [None, None])
 
-    whole = sweep or summary
-    remarks = [*summary.get("notes", ()), *whole["warnings"]]
-    if remarks:
-        yield from ([], [Heading("Notes")], *([remark] for remark in remarks))
+    whole = sweep or result
+    if remarks := [*result.notes, *whole.warnings]:
+        yield []
+        yield from ([line] for line in (Heading("Notes"), *remarks))
     yield from ([], [Heading("Settings")])
-    for name, value in whole["settings"].items():
+    for name, value in plain(whole.settings).items():
         yield [name, ", ".join(map(str, value)) if isinstance(value, list) else value]
 
 
-def _figures(summary: Summary) -> Iterator[list[Any]]:
-    units = _units(summary)
-
-    def both(name: str, key: str, source: Summary = summary) -> list[Any]:
-        values = (source.get(f"{key}_before"), source.get(key))
-        is_share = key.startswith("share") or key in _SHARES
-        return [name, *(Share(v) if is_share and v is not None else v for v in values)]
-
-    for key, name in _TRIPS.items():
-        yield both(f"{name} ({summary['unit']})", key)
-    if summary["within"] is not None:
-        yield both(wording.within_name(summary), "share_within")
-    yield from (both(name, key, summary.get("money") or {}) for key, name in _MONEY.items())
-    yield both("Demand that gets a shorter trip", "share_gaining")
-    yield both(f"Demand on the streets ({units['demand']})", "total_weight")
-    yield both(f"Demand left out ({units['demand']})", "unserved_weight")
-    if summary["unassigned_weight"]:
-        yield both(f"Demand with no site ({units['demand']})", "unassigned_weight")
-    if summary["shortfall_before"]:
-        yield both(f"Load beyond the limits ({units['load']})", "shortfall")
-    if summary["diverted_weight"]:
-        yield both(f"Demand sent past its nearest site ({units['demand']})", "diverted_weight")
-        yield both(f"Its mean extra trip ({summary['unit']})", "diverted_mean_extra")
-    yield both(f"Objective ({units['objective']})", "objective")
-    yield both(f"Bound ({units['objective']})", "bound")
-    yield both("Gap", "gap")
-    yield both("Proved optimal", "optimal")
+def _figures(result: Result) -> Iterator[list[Any]]:
+    units, proof = _units(result), result.proof
+    for figure, before, after in result.readings:
+        unit = f" ({units[figure.kind]})" if figure.kind in units else ""
+        cells = (_share(x) if figure.kind == "share" else x for x in (before, after))
+        yield [words.label(figure, result) + unit, *cells]
+    yield [f"Objective ({units['objective']})", result.objective_before, result.plan.objective]
+    yield [f"Bound ({units['objective']})", None, proof.bound]
+    yield ["Gap", None, _share(plain(proof.gap))]
+    yield ["Proved optimal", None, proof.optimal]
 
 
-def _table(name: str, table: pd.DataFrame, summary: Summary) -> Sheet:
-    units = _units(summary)
+def _share(value: Any) -> Any:
+    return Share(value) if isinstance(value, float) else value
+
+
+def _table(name: str, table: pd.DataFrame, result: Result) -> Sheet:
+    units = _units(result)
+    del units["trip"]
     header = [f"{key} ({units[key]})" if key in units else str(key) for key in table.columns]
     rows = [list(row) for row in rows_of(table)]
     for place, key in enumerate(table.columns):
         if key in _SHARES:
             for row in rows:
-                row[place] = Share(row[place]) if isinstance(row[place], float) else row[place]
-        if key in (*_TRIPS, "cost", "supply_trip") and wording.unit_of(summary) == "mi":
+                row[place] = _share(row[place])
+        if key in _TRIPS and words.unit_of(result) == "mi":
             header.append(f"{key} (mi)")
             for row in rows:
                 row.append(row[place] / MILE_M if isinstance(row[place], float) else None)
     return Sheet(name, header, rows)
 
 
-def _units(summary: Summary) -> dict[str, str]:
-    """By the name of a column."""
-    trip, goal = str(summary["unit"]), wording.goal_of(summary)
-    columns = summary["settings"].get("weight")
-    is_one_column = not isinstance(columns, list) or len(columns) == 1
-    weight = str(summary["weight"] or "rows") if is_one_column else "weight"
-    load: str = summary["settings"].get("load") or weight
-    is_a_total = goal.figure(1, 2) != 1
-    of_trips = f"{weight} \N{MULTIPLICATION SIGN} {trip}" if is_a_total else trip
-    objective = str({"money": "money", "share": weight}.get(goal.shown_as, of_trips))
+def _units(result: Result) -> dict[str, str]:
+    """By the name of a column, or the kind of a figure."""
+    trip, columns = result.request.trips.unit, result.question.study.columns
+    weight = columns[0] or "rows" if len(columns) == 1 else "weight"
+    of_trips = f"{weight} \N{MULTIPLICATION SIGN} {trip}" if result.question.goal.is_sum else trip
+    objective = {"money": "money", "share": weight}.get(result.aim.figure.kind, of_trips)
     return {
-        **dict.fromkeys((*_TRIPS, "cost", "supply_trip"), trip),
+        **dict.fromkeys((*_TRIPS, "trip"), trip),
         **dict.fromkeys(("demand", "demand_before", "weight"), weight),
         **dict.fromkeys(("objective", "bound", "gain", "loss_without"), objective),
-        **dict.fromkeys(("load", "load_before"), load),
+        **dict.fromkeys(("load", "load_before"), result.request.capacity.load or weight),
         **dict.fromkeys(("lon", "lat"), "degrees"),
         "snap_m": "m",
     }

@@ -6,30 +6,29 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geochps.network.streets import Streets
+from geochps.planning.result import Result
 from geochps.planning.study.centrelines import Projection
 from geochps.report.map.packing import Packer
 from geochps.report.map.thinning import thin_scenery
-from geochps.report.wording import Summary
 
 _WATER_DETAIL_M = 4.0
 _LAND_DETAIL_M = 1.0
 _MOST_PLACES = 2_000
 
 
-def backdrop(streets: Streets, summary: Summary, packer: Packer) -> dict[str, Any]:
+def backdrop(result: Result, packer: Packer) -> dict[str, Any]:
+    streets = result.question.study.streets
     scenery, cut_off = streets.scenery, np.empty(0, object)
     # They explain the demand that is left out on them.
-    if streets.cut_off is not None and summary["unserved_weight"]:
+    if streets.cut_off is not None and result.question.unserved_weight:
         cut_off = Projection(streets.cut_off).shapes_to_lonlat(streets.cut_off.geometry)
-    land_kinds = summary["land"]["kinds"] if summary["land"] else ()
     places = sorted(scenery.places, key=lambda place: place.rank)[:_MOST_PLACES]
     return {
         "water": areas(scenery.water, packer, _WATER_DETAIL_M),
         "rivers": packer.lines(thin_scenery(scenery.rivers, _WATER_DETAIL_M)),
         "coast": packer.lines(thin_scenery(scenery.coast, _WATER_DETAIL_M)),
         "cutOff": packer.lines(thin_scenery(cut_off, _WATER_DETAIL_M)),
-        "land": areas(scenery.on_land(land_kinds), packer),
+        "land": areas(scenery.on_land(result.request.land.kinds), packer),
         "places": packer.table(
             xy=packer.project([place.lon for place in places], [place.lat for place in places]),
             rank=np.array([place.rank for place in places]),

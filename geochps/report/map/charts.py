@@ -8,7 +8,8 @@ import numpy as np
 
 from geochps.planning.result import Result
 from geochps.report.map.colours import round_step
-from geochps.report.wording import has_before, reading_unit, unit_of
+from geochps.report.wording.plan_figures import unit_of
+from geochps.text.units import reading_unit
 
 WIDTH, HEIGHT = 300, 90
 _CURVE_POINTS = 100
@@ -16,19 +17,19 @@ _CURVE_POINTS = 100
 
 def reach_chart(result: Result) -> dict[str, Any]:
     """The share of served demand within each cost, before and after."""
-    summary = result.summary
+    reach = result.request.trips.reach
     served = result.points[result.points["served"]]
     weight = served["weight"].to_numpy(dtype=float)
     columns = {"after": "cost"}
-    if has_before(summary):
+    if result.has_before:
         columns = {"before": "cost_before", **columns}
 
     # The axis ends near the worst trip, unless a thin tail would squeeze the curves.
     p90, worst = (
-        max(summary[f"{key}_before"] or 0, summary[key] or 0) for key in ("p90_cost", "worst_cost")
+        max(x or 0 for x in result.figures[key][1:]) for key in ("p90_cost", "worst_cost")
     )
-    far = max(min(worst, 1.6 * p90) or worst, summary["within"] or 0, 1)
-    step = round_step(far / 4.5, unit_of(summary))
+    far = max(min(worst, 1.6 * p90) or worst, reach or 0, 1)
+    step = round_step(far / 4.5, unit_of(result))
     steps = math.ceil(far / step)
     limits = np.linspace(0, steps * step, _CURVE_POINTS + 1)
 
@@ -40,10 +41,10 @@ def reach_chart(result: Result) -> dict[str, Any]:
             f"{WIDTH * i / _CURVE_POINTS:g},{HEIGHT * (1 - share):.1f}"
             for i, share in enumerate(shares)
         ]
-    size, unit = reading_unit(limits[-1], unit_of(summary))
+    size, unit = reading_unit(limits[-1], unit_of(result))
     ticks = [(WIDTH * i / steps, f"{round(i * step / size, 2):g}") for i in range(steps + 1)]
     ticks[-1] = (WIDTH, f"{ticks[-1][1]} {unit}")
-    within = summary["within"] and WIDTH * summary["within"] / limits[-1]
+    within = reach and WIDTH * reach / limits[-1]
     return {"curves": curves, "ticks": ticks, "within": within}
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.report.wording import reading_unit
+from geochps.text.units import reading_unit
 
 NEW_SITES = ("#d55e00", "#0072b2", "#009e73", "#aa3377", "#e69f00", "#332288", "#3fa9e0")
 EXISTING_SITES = ("#8794a3", "#b5a488", "#59626e", "#a9bcc4", "#857560", "#b3a9c0")

@@ -26,7 +26,8 @@ from geochps.report.map.colours import (
 from geochps.report.map.packing import GRID_ZOOM, Packer
 from geochps.report.map.site_cards import site_cards, site_place, supply_cards
 from geochps.report.map.what_if import WhatIf, obstacle
-from geochps.report.wording import Summary, amount_text, has_before, unit_of
+from geochps.report.wording.figure_text import amount_text
+from geochps.report.wording.plan_figures import unit_of
 
 _WEIGHT_LEVELS = 4095
 _FLOW_LEVELS = 24
@@ -40,24 +41,23 @@ class Drawing:
     def __init__(self, results: Sequence[Result]) -> None:
         """All results have the same streets. The scales are set to suit the first."""
         first = results[0]
-        summary = first.summary
         self.plans: dict[int, dict[str, Any]] = {}
         self._plan_count = len(results)
-        self._unit, self._within = unit_of(summary), summary["within"]
+        self._unit, self._within = unit_of(first), first.request.trips.reach
         self.packer = Packer(first.streets.geometry.iloc[0].centroid.x)
         self._rows, shapes, self.notes = thinning.thin_streets(first.streets)
-        network = routable(first.chosen)
+        network = routable(first.plan)
         self.obstacle = obstacle(network, results, streets_are_thinned=bool(self.notes))
-        self.what_if = None if self.obstacle else WhatIf(network, summary, self.packer)
+        self.what_if = None if self.obstacle else WhatIf(network, first, self.packer)
 
         streets = network.streets
         self._streets = self._street_table(streets, shapes)
         ends = np.array([streets.tail, streets.head])
         self._street_ends = ends[:, self._rows]
-        self._backdrop = backdrop(streets, summary, self.packer)
+        self._backdrop = backdrop(first, self.packer)
 
         served = first.points[first.points["served"] & (first.points["weight"] > 0)]
-        longest = served["cost_before" if has_before(summary) else "cost"].to_numpy()
+        longest = served["cost_before" if first.has_before else "cost"].to_numpy()
         gains = longest - served["cost"].to_numpy()
         self._costs = cost_scale(_high_quantile(longest), self._unit, self._within)
         self._gains = gain_scale(_high_quantile(gains) or self._costs.edges[2], self._unit)
@@ -79,7 +79,7 @@ class Drawing:
         return any(plan["alternatives"]["count"] for plan in self.plans.values())
 
     def add(self, position: int, result: Result) -> None:
-        summary, packer = result.summary, self.packer
+        packer = self.packer
         labels = pd.Index([*result.sites["label"], *result.existing["label"]])
         streets = result.streets[["site", "cost", "cost_before"]].iloc[self._rows]
         borders = self._borders(labels.get_indexer(streets["site"]))
@@ -91,7 +91,7 @@ class Drawing:
         plan = self.plans[position] = {
             "sites": [
                 {**site, "colour": colour, "textColour": text_colour(colour)}
-                for site, colour in zip(site_cards(summary, packer), colours, strict=True)
+                for site, colour in zip(site_cards(result, packer), colours, strict=True)
             ],
             "streets": packer.table(**self._classes(streets, labels)),
             "demand": packer.table(
@@ -104,11 +104,8 @@ class Drawing:
             "alternatives": self._alternatives(result, labels),
             "supply": supply_cards(result, packer),
             "supplyRoutes": packer.lines(shapely.line_merge(_united(result.supply_routes))),
-            "moves": [
-                labels.get_indexer([move["from"], move["to"]]).tolist()
-                for move in summary["changes"]["moved"]
-            ],
-            "best": self._best_plan(summary),
+            "moves": [labels.get_indexer([x.old, x.new]).tolist() for x in result.changes.moved],
+            "best": result.best and self._best_plan(result.best),
             **(
                 self.what_if.of_plan(result, is_in_sweep=self._plan_count > 1)
                 if self.what_if
@@ -145,12 +142,10 @@ class Drawing:
             names=list(names),
         )
 
-    def _best_plan(self, summary: Summary) -> dict[str, Any] | None:
+    def _best_plan(self, best: Result) -> dict[str, Any]:
         """The plan that a proposal is measured against."""
-        if not (evaluation := summary.get("evaluation")):
-            return None
-        sites = [site_place(site, self.packer) for site in evaluation["best_sites"]]
-        return {"sites": sites, "closed": evaluation["best_closed"]}
+        sites = [site_place(site, self.packer) for site in best.site_tables[0].records]
+        return {"sites": sites, "closed": best.plan.closed}
 
     def _extent(self, points: pd.DataFrame) -> Any:
         places = np.column_stack([points["lat"], self.packer.unwrap(points["lon"])])

@@ -1,17 +1,15 @@
 """A plan, or a sweep of plans, as one folium map that works from disk."""
 
-from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 
 import folium
 
-from geochps.planning.result import Result, SweepResult
+from geochps.planning.result import Result
+from geochps.planning.sweep.how_many import SweepResult
 from geochps.report.map.drawing import Drawing
 from geochps.report.map.offline import OfflineMap, Page, linked, script_json
 from geochps.report.map.panel import panel, title
-from geochps.report.sweeps import chosen_position
-from geochps.report.wording import Summary
 
 _PAGE = files("geochps.report.map") / "page"
 _STYLE_SHEETS = ("page.css", "what_if/what_if.css")
@@ -22,10 +20,10 @@ def plan_map(result: Result) -> folium.Map:
 
 
 def sweep_map(sweep: SweepResult) -> folium.Map:
-    return _map(sweep.results, chosen_position(sweep.summary), sweep.summary)
+    return _map(sweep.results, sweep.shown, sweep)
 
 
-def _map(results: Sequence[Result], shown: int, sweep: Summary | None) -> folium.Map:
+def _map(results: list[Result], shown: int, sweep: SweepResult | None) -> folium.Map:
     order = [shown, *(position for position in range(len(results)) if position != shown)]
     drawing = Drawing([results[position] for position in order])
     for position in order:
@@ -42,7 +40,7 @@ def _map(results: Sequence[Result], shown: int, sweep: Summary | None) -> folium
     )
     styles = "\n".join((_PAGE / name).read_text(encoding="utf-8") for name in _STYLE_SHEETS)
     Page(
-        head=f"<title>{escape(title(results[shown].summary, sweep))}</title>\n"
+        head=f"<title>{escape(title(results[shown], sweep))}</title>\n"
         f'<link rel="icon" href="data:,">\n<style>{styles}</style>',
         body=panel(results, drawing, shown, sweep),
         script=f"{linked(_PAGE, 'controls.js')}.start({page.get_name()}, {script_json(data)});",

@@ -2,17 +2,27 @@
 
 import re
 import shlex
+from collections import ChainMap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
 from geochps import __version__
+from geochps.options import as_tuple
 from geochps.planning.result import Result
-from geochps.report import wording
+from geochps.planning.sweep.how_many import SweepResult
 from geochps.report.map import charts
 from geochps.report.map.drawing import Drawing
-from geochps.report.wording import Summary
+from geochps.report.wording import (
+    consequences,
+    figure_text,
+    headlines,
+    plan_figures,
+    proofs,
+    verdicts,
+)
 from geochps.spelling import as_flag
 
 _TEMPLATES = jinja2.Environment(
@@ -23,52 +33,48 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(words=wording, charts=charts, version=__version__)
+_WORDING = (consequences, figure_text, headlines, plan_figures, proofs, verdicts)
+_TEMPLATES.globals.update(words=ChainMap(*map(vars, _WORDING)), charts=charts, version=__version__)
 _TEMPLATES.filters["keep_units"] = lambda text: re.sub(
     r"(?<=\d) (?=(k?m|s|min|mi|ft|yd|h)\b)", "\xa0", text
 )
 
 
-def panel(results: Sequence[Result], drawing: Drawing, shown: int, sweep: Summary | None) -> str:
+def panel(results: list[Result], drawing: Drawing, shown: int, sweep: SweepResult | None) -> str:
     """The body of the page, with the plan at position `shown` in view."""
-    summary = results[shown].summary
-    paths = results[shown].input_paths
+    result = results[shown]
+    whole, paths = sweep or result, result.input_paths
+    job = "sweep" if sweep else "evaluate" if result.best else "site"
     return _TEMPLATES.get_template("body.html").render(
-        title=title(summary, sweep),
+        title=title(result, sweep),
         results=results,
+        result=result,
         drawing=drawing,
         shown=shown,
         sweep=sweep,
         scenarios=_scenarios(results),
-        views=_views(summary),
-        warnings=_without_folders((sweep or summary)["warnings"], paths),
-        notes=_without_folders((sweep or summary)["notes"], paths),
-        command=_command(summary, sweep),
+        views=_views(result),
+        remarks=_without_folders([*whole.warnings, *whole.notes], paths),
+        command=_command(job, whole.settings),
     )
 
 
-def title(summary: Summary, sweep: Summary | None) -> str:
-    if summary["title"]:
-        return summary["title"]
+def title(result: Result, sweep: SweepResult | None) -> str:
+    if given := result.request.showing.title:
+        return given
     if sweep:
         return "How many new sites?"
-    if summary.get("evaluation"):
+    if result.best:
         return "The proposed sites"
-    return "Where the new sites go" if summary["sites"] else "The existing sites"
+    return "Where the new sites go" if result.plan.is_new.any() else "The existing sites"
 
 
-def _views(summary: Summary) -> dict[str, str]:
+def _views(result: Result) -> dict[str, str]:
     """The names of the map's views. The page opens on the first."""
-    views = {"site": "Who serves whom", "after": "Trip"}
-    if wording.has_before(summary):
-        views = {
-            "site": views["site"],
-            "before": "Trip before",
-            "after": "Trip after",
-            "gain": "Gain",
-        }
-    reach = {} if summary["within"] is None else {"reach": "Within reach"}
-    return reach | views if wording.goal_of(summary).needs_reach else views | reach
+    trips = {"before": "Trip before", "after": "Trip after", "gain": "Gain"}
+    views = {"site": "Who serves whom"} | (trips if result.has_before else {"after": "Trip"})
+    reach = {} if result.request.trips.within is None else {"reach": "Within reach"}
+    return reach | views if result.question.goal.needs_reach else views | reach
 
 
 def _without_folders(sentences: list[str], paths: Sequence[Path]) -> list[str]:
@@ -79,23 +85,21 @@ def _without_folders(sentences: list[str], paths: Sequence[Path]) -> list[str]:
 
 def _scenarios(results: Sequence[Result]) -> dict[str, list[int]]:
     """The positions of the plans that differ only in p, under a name that tells them apart."""
-    varied = [key for key in ("weight", "seed") if len({r.summary[key] for r in results}) > 1]
     scenarios: dict[str, list[int]] = {}
     for position, result in enumerate(results):
-        summary = result.summary
-        parts = {"weight": wording.weight_name(summary), "seed": f"seed {summary['seed']}"}
-        scenarios.setdefault(", ".join(parts[key] for key in varied), []).append(position)
+        parts = [plan_figures.weight_name(result)] * (len(result.question.study.columns) > 1)
+        parts += [f"seed {result.seed}"] * (len(result.request.searching.seeds) > 1)
+        scenarios.setdefault(", ".join(parts), []).append(position)
     return scenarios
 
 
-def _command(summary: Summary, sweep: Summary | None) -> list[str]:
+def _command(job: str, settings: dict[str, Any]) -> list[str]:
     """The command that repeats the run, a flag to an item."""
-    job = "sweep" if sweep else "evaluate" if summary.get("evaluation") else "site"
     words = [f"geochps {job}"]
-    for name, setting in (sweep or summary)["settings"].items():
-        for value in setting if isinstance(setting, list) else [setting]:
+    for name, setting in settings.items():
+        for value in as_tuple(setting):
             if value is True:
                 words.append(as_flag(name))
-            elif value is not None and value is not False:
+            elif value is not False:
                 words.append(as_flag(name, shlex.quote(str(value))))
     return words

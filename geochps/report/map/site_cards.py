@@ -3,28 +3,29 @@
 from typing import Any
 
 from geochps.planning.result import Result
-from geochps.report import wording
 from geochps.report.map.packing import Packer
-from geochps.report.wording import Summary
+from geochps.report.wording import plan_figures as words
+from geochps.report.wording.figure_text import amount_text, share_text
+
+Record = dict[str, Any]
 
 
-def site_cards(summary: Summary, packer: Packer) -> list[dict[str, Any]]:
+def site_cards(result: Result, packer: Packer) -> list[dict[str, Any]]:
     """The new sites, and then the existing ones."""
     return [
         {
             **site_place(site, packer),
             "label": site["label"],
-            "isNew": key == "sites",
+            "isNew": "closed" not in site,
             "isClosed": site.get("closed", False),
             "full": _fullness(site),
-            "facts": {name: text for name, text in _facts(site, summary).items() if text},
+            "facts": {name: text for name, text in _facts(site, result).items() if text},
         }
-        for key in ("sites", "existing")
-        for site in summary[key]
+        for site in result.site_records
     ]
 
 
-def site_place(site: Summary, packer: Packer) -> dict[str, Any]:
+def site_place(site: Record, packer: Packer) -> dict[str, Any]:
     return {
         "title": site["name"] or site["corner"] or "Unnamed street",
         "at": packer.place(site),
@@ -38,41 +39,38 @@ def supply_cards(result: Result, packer: Packer) -> list[dict[str, Any]]:
         {
             "title": point["name"] or f"Supply point {point['id']}",
             "at": packer.place(point),
-            "facts": {"Supplies": wording.amount_text(point["flow"])},
+            "facts": {"Supplies": amount_text(point["flow"])},
         }
         for point in result.supply[["id", "name", "lon", "lat", "flow"]].to_dict("records")
     ]
 
 
-def _fullness(site: Summary) -> str | None:
+def _fullness(site: Record) -> str | None:
     is_known = site["fullness"] is not None and not site.get("closed")
-    return wording.share_text(site["fullness"]) if is_known else None
+    return share_text(site["fullness"]) if is_known else None
 
 
-def _facts(site: Summary, summary: Summary) -> dict[str, str | None]:
-    def amount(key: str) -> str | None:
-        return None if site.get(key) is None else wording.amount_text(site[key])
-
-    def trip(key: str) -> str | None:
-        return None if site.get(key) is None else wording.trip_text(site[key], summary)
+def _facts(site: Record, result: Result) -> dict[str, str | None]:
+    def cell(key: str, kind: str = "weight") -> str | None:
+        return None if site.get(key) is None else words.value_text(site[key], kind, result)
 
     facts = {
         "Street": site["corner"] if site["name"] else None,
         "District": site["district"],
         "Id": site["id"],
         "Position": f"{site['lat']:.5f}, {site['lon']:.5f}",
-        "Site cost": amount("site_cost"),
-        "Demand before": amount("demand_before"),
+        "Site cost": cell("site_cost", "money"),
+        "Demand before": cell("demand_before"),
     }
     if site.get("closed"):
         return facts | {"In this plan": "Closed"}
-    facts |= {"Demand": amount("demand"), "Mean trip": trip("mean_cost")}
-    facts["Supply trip"] = trip("supply_trip")
+    facts |= {"Demand": cell("demand"), "Mean trip": cell("mean_cost", "trip")}
+    facts["Supply trip"] = cell("supply_trip", "trip")
     if full := _fullness(site):
-        facts["Load"] = f"{amount('load')} of {amount('capacity')} ({full})"
+        facts["Load"] = f"{cell('load')} of {cell('capacity')} ({full})"
     if site.get("loss_without") is not None:
-        loss = wording.objective_text(site["loss_without"], summary)
-        is_share = wording.goal_of(summary).shown_as == "share"
+        loss = words.objective_text(site["loss_without"], result)
+        is_share = result.aim.figure.kind == "share"
         change = f"falls by {loss.rstrip('%')} points" if is_share else f"rises by {loss}"
-        facts["Without it"] = f"{wording.objective_name(summary)} {change}"
+        facts["Without it"] = f"{words.objective_name(result)} {change}"
     return facts

@@ -43,7 +43,7 @@ def count_text(count: int, noun: str) -> str:
 
 def gap_percent(gap: float | None) -> str:
     """The gap, rounded up so that it never claims more than was proved."""
-    if gap is None:
+    if gap is None or math.isinf(gap):
         return MISSING
     return f"{math.ceil(round(gap * 10_000, 9)) / 100:g}%"
 

@@ -1,31 +1,31 @@
 """What a plan achieves, in one sentence."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 from geochps.report.wording.figure_text import CLOSE_GAP, count_text, list_text, share_text
-from geochps.report.wording.plan_figures import (
-    Summary,
-    falls_short,
-    goal_of,
-    objective_name,
-    objective_text,
-)
+from geochps.report.wording.plan_figures import objective_name, objective_text
+
+if TYPE_CHECKING:
+    from geochps.planning.result import Result
+
+CANNOT_COPE = "Today's sites cannot serve all the demand"
 
 
-def headline(summary: Summary) -> str:
-    before, after = summary["objective_before"], summary["objective"]
-    was, now = objective_text(before, summary), objective_text(after, summary)
-    name = objective_name(summary).lower()
-    subject, s = _subject(summary)
+def headline(result: Result) -> str:
+    before, after = result.objective_before, result.plan.objective
+    was, now = objective_text(before, result), objective_text(after, result)
+    name, is_share = objective_name(result).lower(), result.aim.figure.kind == "share"
+    subject, s = _subject(result)
     if not subject:
-        return _no_change(summary, name, now)
-    is_share = goal_of(summary).shown_as == "share"
+        return _no_change(result, name, now)
     if before is None:
         if is_share:
             return f"{subject} put{s} {now} of {name}."
-        if summary.get("before_ignores_limits"):
-            achieved = f"{subject} make{s} that possible, at a {name} of {now}."
-            return f"Today's sites cannot serve all the demand. {achieved}"
+        if result.today.ignores_limits:
+            return f"{CANNOT_COPE}. {subject} make{s} that possible, at a {name} of {now}."
         return f"{subject} give{s} a {name} of {now}."
     if math.isclose(before, after):
         return f"{subject} leave{s} the {name} at {now}."
@@ -34,42 +34,31 @@ def headline(summary: Summary) -> str:
     return f"{subject} {verb}{s} the {name}{size} from {was} to {now}."
 
 
-def is_today(summary: Summary) -> bool:
-    """Whether the study could neither open nor close a site."""
-    return summary["p"] == 0 and not summary["settings"].get("close")
-
-
-def _subject(summary: Summary) -> tuple[str, str]:
+def _subject(result: Result) -> tuple[str, str]:
     """What the plan does, if anything, and the ending of the verb that follows."""
-    kind = "proposed site" if summary.get("evaluation") else "new site"
-    changes, count = summary.get("changes") or {}, len(summary["sites"])
-    if not (changes.get("closed") or changes.get("moved")):
-        return count_text(count, kind) if count else "", "s" * (count == 1)
-    verbs = {"opened": "opening", "moved": "moving", "closed": "closing"}
-    deeds = [
-        f"{verb} {count_text(len(changes[key]), kind if key == 'opened' else 'site')}"
-        for key, verb in verbs.items()
-        if changes[key]
-    ]
-    return list_text(deeds).capitalize(), "s"
+    kind, (opened, closed, moved) = "proposed site" if result.best else "new site", result.changes
+    if not (closed or moved):
+        return count_text(len(opened), kind) if opened else "", "s" * (len(opened) == 1)
+    deeds = {"opening": len(opened), "moving": len(moved), "closing": len(closed)}
+    nouns = {"opening": kind}
+    done = [f"{verb} {count_text(n, nouns.get(verb, 'site'))}" for verb, n in deeds.items() if n]
+    return list_text(done).capitalize(), "s"
 
 
-def _no_change(summary: Summary, name: str, now: str) -> str:
-    shown_as = goal_of(summary).shown_as
-    if falls_short(summary):
-        left = share_text(summary["unassigned_weight"] / summary["total_weight"])
-        return (
-            f"Today's sites cannot serve all the demand: {left} of it is left without a site. "
-            f"The rest has a {name} of {now}."
-        )
-    if is_today(summary):
-        figure = f"put {now} of {name}" if shown_as == "share" else f"give a {name} of {now}"
+def _no_change(result: Result, name: str, now: str) -> str:
+    kind, proof = result.aim.figure.kind, result.proof
+    if result.falls_short:
+        left = share_text(result.plan.unassigned.sum() / result.question.weights.sum())
+        rest = f"The rest has a {name} of {now}."
+        return f"{CANNOT_COPE}: {left} of it is left without a site. {rest}"
+    if result.is_today:
+        figure = f"put {now} of {name}" if kind == "share" else f"give a {name} of {now}"
         return f"Today's sites {figure}."
-    change = "allowed change" if summary["settings"].get("close") else "new site"
-    if summary["optimal"]:
+    change = "allowed change" if result.request.change.closures else "new site"
+    if proof.optimal:
         finding = f"No {change} would improve on the existing sites"
     else:
         finding = f"The search found no {change} that improves on the existing sites"
-    is_close = summary["gap"] is not None and summary["gap"] <= CLOSE_GAP
-    advice = "Build nothing. " if shown_as == "money" and is_close else ""
+    is_close = proof.gap is not None and proof.gap <= CLOSE_GAP
+    advice = "Build nothing. " if kind == "money" and is_close else ""
     return f"{advice}{finding}: the {name} stays at {now}."

@@ -1,91 +1,88 @@
 """How good a plan is known to be, and against which other plans."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 from geochps.report.wording.figure_text import CLOSE_GAP, count_text, gap_percent, share_text
-from geochps.report.wording.headlines import is_today
-from geochps.report.wording.plan_figures import (
-    Summary,
-    falls_short,
-    goal_of,
-    objective_name,
-    objective_text,
-)
+from geochps.report.wording.plan_figures import objective_name, objective_text
+
+if TYPE_CHECKING:
+    from geochps.planning.result import Result
 
 _CUT_SHORT = {"time-limit": "ended by the time limit", "interrupted": "interrupted"}
 _LIMITS = ("capacity", "capacity_column", "max_trip", "close")
 _PLACES = ("candidates", "exclude", "land")
+_AS_MANY = "choice of as many sites"
 
 
-def gap_text(summary: Summary) -> str:
+def proof_sentences(result: Result) -> list[str]:
+    search = "The search for the best plan" if result.best else "The search"
+    said = [_against_best(result), gap_text(result), stop_text(result.proof.stopped, search)]
+    return list(filter(None, said))
+
+
+def gap_text(result: Result) -> str:
     """One sentence on how far from the best possible the answer can be."""
-    if (
-        "settings" in summary
-        and is_today(summary)
-        and (falls_short(summary) or not _has_limits(summary))
-    ):
+    if result.is_today and (result.falls_short or not _has(result, _LIMITS)):
         return "No site was chosen: these are today's sites as they stand."
-    rivals = _rivals(summary)
-    if summary["optimal"]:
-        return f"Proved optimal: no other {rivals} {_does_better(summary)}."
-    if summary["bound"] is None or summary["gap"] is None:
-        return "Not proved: there is no bound on how much better another choice could be."
-    if evaluation := summary.get("evaluation"):
-        best, bound = evaluation["best_objective"], summary["bound"]
-        if math.isclose(best, bound):
-            return f"No {rivals} beats the best plan found."
-        margin = gap_percent(abs(best - bound) / (best or bound))
-        return f"No {rivals} beats the best plan found by more than {margin}."
-    margin = gap_percent(max(summary["gap"], 1e-6))
-    if summary["gap"] > CLOSE_GAP:
-        return f"Not proved close: another {rivals} could be up to {margin} better."
-    return f"Proved close: no other {rivals} is more than {margin} better."
-
-
-def stop_text(summary: Summary) -> str:
-    """Says if the search was cut short. In an evaluation, that is the search for the best plan."""
-    evaluation = summary.get("evaluation") or {}
-    stopped = evaluation.get("best_stopped", summary["stopped"])
-    if stopped not in _CUT_SHORT:
-        return ""
-    search = "The search for the best plan" if evaluation else "The search"
-    return f"{search} was {_CUT_SHORT[stopped]}; more time may do better."
-
-
-def shortfall_text(summary: Summary) -> str:
-    """How the proposed sites of an evaluation compare with the best plan found."""
-    ours, best = summary["objective"], summary["evaluation"]["best_objective"]
-    if math.isclose(ours, best) or goal_of(summary).sense * (ours - best) < 0:
-        return f"The search found no {_rivals(summary)} that beats the proposal."
-    name = objective_name(summary).lower()
-    figures = f"{name} {objective_text(ours, summary)} against {objective_text(best, summary)}"
-    shortfall = share_text(summary["evaluation"]["shortfall"])
-    return f"The proposal falls {shortfall} short of the best plan found: {figures}."
-
-
-def _has_limits(summary: Summary) -> bool:
-    return any(summary["settings"].get(name) for name in _LIMITS)
-
-
-def _rivals(summary: Summary) -> str:
-    """The plans that the bound speaks of. `solve` has no settings, and only the plain problem."""
-    if "settings" not in summary:
-        return "choice of as many sites"
-    if is_today(summary):
-        return "way to share the demand among these sites"
-    if goal_of(summary).shown_as == "money":
-        p = summary["p"]
-        if p == 0:
-            return "allowed plan with no new site"
-        return "allowed plan" + ("" if p is None else f" with at most {count_text(p, 'new site')}")
-    is_narrowed = _has_limits(summary) or any(summary["settings"].get(name) for name in _PLACES)
-    return f"{'allowed ' * is_narrowed}choice of as many sites"
-
-
-def _does_better(summary: Summary) -> str:
-    if "settings" not in summary:
-        return "does better"
+    rivals, (bound, gap, optimal, _) = _rivals(result), result.proof
+    if result.best and not optimal and bound is not None:
+        best = result.best.proof
+        margin = "" if best.optimal else f" by more than {gap_percent(best.gap)}"
+        return f"No {rivals} beats the best plan found{margin}."
     words = {"share": "puts more demand in reach", "money": "costs less"}
-    return words.get(
-        goal_of(summary).shown_as, f"gives a shorter {objective_name(summary).lower()}"
-    )
+    better = words.get(result.aim.figure.kind, f"gives a shorter {objective_name(result).lower()}")
+    return bound_text(optimal, gap, rivals, better)
+
+
+def bound_text(
+    optimal: bool, gap: float | None, rivals: str = _AS_MANY, better: str = "does better"
+) -> str:
+    if optimal:
+        return f"Proved optimal: no other {rivals} {better}."
+    if gap is None or math.isinf(gap):
+        return "Not proved: there is no bound on how much better another choice could be."
+    if gap > CLOSE_GAP:
+        return f"Not proved close: another {rivals} could be up to {gap_percent(gap)} better."
+    return f"Proved close: no other {rivals} is more than {gap_percent(max(gap, 1e-6))} better."
+
+
+def gap_cell(result: Result) -> str:
+    """For a table of plans."""
+    if result.proof.optimal:
+        return "" if result.is_today else "optimal"
+    return gap_percent(result.proof.gap and max(result.proof.gap, 1e-6))
+
+
+def stop_text(stopped: str, search: str = "The search") -> str:
+    is_cut_short = stopped in _CUT_SHORT
+    return f"{search} was {_CUT_SHORT[stopped]}; more time may do better." if is_cut_short else ""
+
+
+def _against_best(result: Result) -> str:
+    if not result.best:
+        return ""
+    if result.short_of_best < 1e-9:
+        return f"The search found no {_rivals(result)} that beats the proposal."
+    ours, best = (objective_text(x.plan.objective, result) for x in (result, result.best))
+    figures = f"{objective_name(result).lower()} {ours} against {best}"
+    short = share_text(result.short_of_best)
+    return f"The proposal falls {short} short of the best plan found: {figures}."
+
+
+def _has(result: Result, options: tuple[str, ...]) -> bool:
+    return any(result.settings.get(name) for name in options)
+
+
+def _rivals(result: Result) -> str:
+    """The plans that the bound speaks of."""
+    if result.is_today:
+        return "way to share the demand among these sites"
+    if not result.question.goal.priced:
+        return "allowed " * _has(result, _LIMITS + _PLACES) + _AS_MANY
+    if result.p is None:
+        return "allowed plan"
+    size = f"at most {count_text(result.p, 'new site')}" if result.p else "no new site"
+    return f"allowed plan with {size}"

@@ -1,89 +1,99 @@
 """What a sweep says about the number of sites."""
 
-from statistics import fmean
+from __future__ import annotations
 
-from geochps.report.wording.figure_text import CLOSE_GAP, amount_text, count_text
-from geochps.report.wording.plan_figures import Summary, goal_of, unit_of, within_name
+from typing import TYPE_CHECKING
+
+from geochps.report.wording.figure_text import CLOSE_GAP, count_text
+from geochps.report.wording.headlines import CANNOT_COPE
+from geochps.report.wording.plan_figures import Row, reach_text, row_of, unit_of, value_text
 from geochps.solver.objectives import OBJECTIVES
 from geochps.text.units import limit_text
 
+if TYPE_CHECKING:
+    from geochps.planning.result import Result
+    from geochps.planning.sweep.how_many import SweepResult
 
-def sweep_headline(sweep: Summary) -> str | None:
+
+def sweep_headline(sweep: SweepResult) -> str:
     """Says so when the cheapest choice is to build nothing."""
-    if not sweep.get("build_nothing"):
-        return None
-    today = f"today's sites, at {amount_text(sweep['today']['total_cost'])}{_average(sweep)}"
-    if any(plan["gap"] is None or plan["gap"] > CLOSE_GAP for plan in sweep["plans"]):
+    if not sweep.build_nothing:
+        return ""
+    today = f"today's sites, at {_money(sweep.today('money.total'), sweep)}{_average(sweep)}"
+    if any(x.proof.gap is None or x.proof.gap > CLOSE_GAP for x in sweep.results):
         return f"Build nothing, unless more search does better: no plan here beats {today}."
     return f"Build nothing: no plan here costs less than {today}."
 
 
-def sweep_verdicts(sweep: Summary) -> list[str]:
+def sweep_verdicts(sweep: SweepResult) -> list[str]:
     """The sentences on cost and on the target, where those were given. They follow the headline."""
-    return list(filter(None, [_on_cost(sweep), _on_target(sweep), _on_fewer(sweep)]))
+    return list(filter(None, [_on_cost(sweep), *_on_target(sweep)]))
 
 
-def size_text(p: int, plan: Summary) -> str:
+def size_text(p: int | None, plan: Result) -> str:
     """Where money chooses the number of sites, or sites may move, p is only a limit."""
-    is_limit = goal_of(plan).shown_as == "money" or bool(plan["settings"].get("close"))
+    is_limit = plan.question.goal.priced or bool(plan.request.change.closures)
     return f"{'up to ' * is_limit}{count_text(p, 'new site')}" if p else "no new site"
 
 
-def _on_cost(sweep: Summary) -> str:
-    best_p, today = sweep["best_p"], sweep.get("today")
-    if best_p is None or (sweep.get("build_nothing") and best_p == 0):
+def sweep_figures(plan: Result) -> list[Row]:
+    """The few that a table of plans has room for."""
+    keys = dict.fromkeys(["mean_cost", "share_within", plan.aim.figure.key, "money.total"])
+    return [row_of(plan.figures[key], plan) for key in keys if plan.figures[key].after is not None]
+
+
+def marks(p: int | None, sweep: SweepResult) -> list[str]:
+    """None stands for today's sites, which take a mark from the plans if they deserve it."""
+    winners = {"cheapest": (sweep.build_nothing, sweep.best_p)}
+    if target := sweep.target:
+        winners["target"] = target.is_reached_today, target.p
+    return [
+        word
+        for word, (is_todays, winner) in winners.items()
+        if (p is None if is_todays else p is not None and p == winner)
+    ]
+
+
+def _on_cost(sweep: SweepResult) -> str:
+    best_p, now = sweep.best_p, sweep.today("money.total")
+    if best_p is None or (sweep.build_nothing and best_p == 0):
         return ""
-    sites, total = size_text(best_p, sweep["plans"][0]), _total_cost(sweep, best_p)
-    if sweep.get("build_nothing"):
-        extra = total - today["total_cost"] if today else 0
-        outcome = f"{amount_text(extra)} more" if extra > 0 else "the same"
+    sites, total = size_text(best_p, sweep.results[0]), sweep.totals[best_p]
+    if sweep.build_nothing and now is not None:
+        outcome = f"{_money(total - now, sweep)} more" if total > now else "the same"
         return f"The cheapest of them, with {sites}, costs {outcome}."
-    lowest = f"Of these plans, the total cost is lowest with {sites}: {amount_text(total)}"
-    if today and today["feasible"]:
-        lowest += f", against {amount_text(today['total_cost'])} today"
-    ending = (
-        " Today's sites cannot serve all the demand." if today and not today["feasible"] else ""
-    )
-    return f"{lowest}{_average(sweep)}.{ending}"
+    lowest = f"Of these plans, the total cost is lowest with {sites}: {_money(total, sweep)}"
+    if sweep.today_is_feasible:
+        return f"{lowest}, against {_money(now, sweep)} today{_average(sweep)}."
+    return f"{lowest}{_average(sweep)}." + f" {CANNOT_COPE}." * (now is not None)
 
 
-def _on_target(sweep: Summary) -> str:
-    if sweep["target"] is None:
-        return ""
-    plan, value, today = sweep["plans"][0], sweep["target"]["value"], sweep.get("today")
-    if sweep["target"]["measure"] == "mean_cost":
-        target = f"a mean trip of {limit_text(value, unit_of(plan))}"
+def _on_target(sweep: SweepResult) -> list[str]:
+    if not (verdict := sweep.target):
+        return []
+    plan, (measure, value), p = sweep.results[0], verdict.target, verdict.p
+    target = f"the target, a mean trip of {limit_text(value, unit_of(plan))}"
+    if measure != "mean_cost":
+        target = f"the target, {100 * value:g}% of demand within {reach_text(plan)}"
+    if verdict.is_reached_today:
+        said = f"Today's sites already reach {target}."
+    elif p is None:
+        said = f"No plan here reaches {target}."
+    elif verdict.is_proved:
+        said = f"It takes {size_text(p, plan)} to reach {target}."
     else:
-        target = f"{100 * value:g}% of {within_name(plan).lower()}"
-    if today and today["feasible"] and today["reaches_target"]:
-        return f"Today's sites already reach the target, {target}."
-    if sweep["target_p"] is None:
-        return f"No plan here reaches the target, {target}."
-    sites = size_text(sweep["target_p"], plan)
-    if sweep.get("target_proved"):
-        return f"It takes {sites} to reach the target, {target}."
-    has_no_smaller = sweep["target_p"] in {0, *(x["p"] + 1 for x in sweep.get("no_plan", ()))}
-    doubt = "" if sweep.get("fewest") or has_no_smaller else " Fewer may be enough."
-    return f"These plans first reach the target, {target}, with {sites}.{doubt}"
+        has_no_smaller = p in {0, *(each.p + 1 for each in sweep.no_plan)}
+        doubt = "" if verdict.fewest or has_no_smaller else " Fewer may be enough."
+        said = f"These plans first reach {target}, with {size_text(p, plan)}.{doubt}"
+    if not (fewest := verdict.fewest):
+        return [said]
+    aim, least = OBJECTIVES[fewest.objective].meaning, ", and no fewer can" * fewest.proved
+    return [said, f"Chosen for {aim}, {count_text(fewest.p, 'new site')} would reach it{least}."]
 
 
-def _on_fewer(sweep: Summary) -> str:
-    if not (fewest := sweep.get("fewest")):
-        return ""
-    aim = OBJECTIVES[fewest["objective"]].meaning
-    least = ", and no fewer can" if fewest["proved"] else ""
-    return f"Chosen for {aim}, {count_text(fewest['p'], 'new site')} would reach it{least}."
+def _money(amount: float | None, sweep: SweepResult) -> str:
+    return value_text(amount, "money", sweep.results[0])
 
 
-def _total_cost(sweep: Summary, p: int) -> float:
-    """That of each weight column's best seed, averaged over the columns."""
-    plans = [plan for plan in sweep["plans"] if plan["p"] == p]
-    return fmean(
-        min(plan["total_cost"] for plan in plans if plan["weight"] == column)
-        for column in {plan["weight"] for plan in plans}
-    )
-
-
-def _average(sweep: Summary) -> str:
-    columns = {plan["weight"] for plan in sweep["plans"]}
-    return ", on average over the weight columns" if len(columns) > 1 else ""
+def _average(sweep: SweepResult) -> str:
+    return ", on average over the weight columns" if len(sweep.columns) > 1 else ""

@@ -6,7 +6,6 @@ import shutil
 import signal
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
 from decimal import Decimal
 
 import geopandas as gpd
@@ -20,7 +19,7 @@ from geochps.errors import InputError
 from geochps.planning.jobs import run_site
 from geochps.report.files import gis_files
 from geochps.report.files.folder import check_folder, save_plan, save_sweep
-from tests.report.town import AWKWARD, SECRET
+from tests.report.town import AWKWARD, SECRET, altered
 
 NAMES = {"map.html", "summary.json", "sites.csv", "sites.geojson", "plan.gpkg"}
 NAMES |= {"assignments.csv", "unserved.csv", "plan.xlsx"}
@@ -51,7 +50,7 @@ def earlier(saved, tmp_path):
 
 @pytest.fixture
 def later(plan):
-    return replace(plan, summary=plan.summary | {"title": "A later run"}, sites=plan.sites[::-1])
+    return run_site(plan.question.study.asked(title="A later run"), 2)
 
 
 def test_the_files_agree_on_the_sites(plan, saved):
@@ -169,7 +168,7 @@ def test_an_input_is_never_overwritten(plan, earlier, link):
         link(earlier / "sites.csv", source)
     before = contents(earlier)
     with pytest.raises(InputError, match=r"sites\.csv is an input"):
-        save_plan(replace(plan, input_paths=(source,)), earlier)
+        save_plan(altered(plan, input_paths=(source,)), earlier)
     assert contents(earlier) == before
 
 
@@ -189,7 +188,7 @@ def test_a_second_run_replaces_a_geopackage_that_is_open_elsewhere(later, earlie
         viewer.execute("DELETE FROM sites")
         save_plan(later, earlier)
         assert set(contents(earlier)) == NAMES
-        assert list(gpd.read_file(earlier / "plan.gpkg", layer="sites")["label"]) == ["3", "2", "1"]
+        assert list(gpd.read_file(earlier / "plan.gpkg", layer="sites")["label"]) == ["1", "2"]
 
 
 @pytest.fixture

@@ -4,7 +4,6 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -14,6 +13,7 @@ from geochps.report.files import plan_workbook
 from geochps.report.files.folder import check_folder, noting, save_plan
 from geochps.report.files.own_files import GUARDED
 from tests.cli.town import geochps
+from tests.report.town import altered
 
 NAMES = ("plan.xlsx", "assignments.csv", "unserved.csv")
 OTHER_NAMES = ("plan-geochps.xlsx", "assignments-geochps.csv", "unserved-geochps.csv")
@@ -107,7 +107,7 @@ def test_an_input_a_link_and_a_folder_are_kept(plan, out):
     (out / "assignments.csv").unlink()
     (out / "assignments.csv").mkdir()
     (out / "unserved.csv").symlink_to((out / "unserved.csv").rename(out.parent / "mine.csv"))
-    assert "plan.xlsx is an input" in save(replace(plan, input_paths=(out / "plan.xlsx",)), out)
+    assert "plan.xlsx is an input" in save(altered(plan, input_paths=(out / "plan.xlsx",)), out)
     assert (out / "plan.xlsx").read_bytes() == before
     assert (out / "unserved.csv").is_symlink()
     assert names_in(out) >= set(OTHER_NAMES)

@@ -2,13 +2,13 @@
 
 import datetime
 import zipfile
-from dataclasses import replace
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
+from geochps.planning.jobs import run_site
 from geochps.report.files import plan_workbook
 from geochps.report.files.folder import save_plan, save_sweep
 from geochps.report.files.spreadsheet import Sheet, write_sheets
@@ -59,8 +59,7 @@ def test_a_sweep_has_its_table(sweep, tmp_path):
 
 
 def test_miles_stand_beside_the_metres(plan, tmp_path):
-    settings = plan.summary["settings"] | {"units": "mi"}
-    save_plan(replace(plan, summary=plan.summary | {"settings": settings}), tmp_path)
+    save_plan(run_site(plan.question.study.asked(units="mi"), 1), tmp_path)
     farthest = max(records(sheets(tmp_path)["Assignments"]), key=lambda line: line["cost (m)"])
     assert farthest["cost (mi)"] * 1609.344 == pytest.approx(farthest["cost (m)"])
 

@@ -9,7 +9,6 @@ import subprocess
 import sys
 from dataclasses import replace
 from importlib.resources import files
-from types import SimpleNamespace
 
 import geopandas as gpd
 import numpy as np
@@ -23,17 +22,11 @@ from geochps.planning.outcome.routable import routable
 from geochps.report.map import charts, colours, drawing, thinning, what_if
 from geochps.report.map.maps import plan_map, sweep_map
 from geochps.report.map.packing import Packer
-from tests.report.town import SECRET, SOUTH, WEST
+from tests.report.town import SECRET, SOUTH, WEST, altered
 
 
 def text_of(page_map):
     return page_map.get_root().render()
-
-
-def with_layers(result, **changes):
-    names = ("points", "streets", "routes", "alternatives", "supply", "supply_routes", "chosen")
-    layers = {name: getattr(result, name) for name in names}
-    return replace(result, layers=SimpleNamespace(**layers | changes))
 
 
 def random_network(like, segments, points, random):
@@ -61,9 +54,7 @@ def random_network(like, segments, points, random):
 
 
 def test_the_page_holds_no_folder_and_none_of_the_users_other_columns(town, plan, sweep):
-    warned = replace(
-        plan, summary=plan.summary | {"warnings": [f"{town().sources.demand} is odd."]}
-    )
+    warned = altered(plan, warnings=(f"{town().sources.demand} is odd.",))
     for text in (text_of(plan_map(warned)), text_of(sweep_map(sweep))):
         assert "customers.csv" in text
         assert "private-folder" not in text
@@ -126,11 +117,11 @@ def test_a_region_with_a_million_demand_rows_stays_under_10_mb(plan, visit, monk
     lon, lat = random.uniform(0, 0.4, (2, 1_000_000)) + np.array([[WEST], [SOUTH]])
     points = pd.DataFrame({"lon": lon, "lat": lat, "weight": 1.0, "served": True, **rows(len(lon))})
     points["extra_cost"] = 0.0
-    network = random_network(routable(plan.chosen), len(streets), len(points), random)
+    network = random_network(routable(plan.plan), len(streets), len(points), random)
     for module in (drawing, what_if):
         monkeypatch.setattr(module, "routable", lambda _: network)
     routes = streets.assign(flow=streets["cost"])
-    page_map = plan_map(with_layers(plan, streets=streets, points=points, routes=routes))
+    page_map = plan_map(altered(plan, streets=streets, points=points, routes=routes))
     assert len(text_of(page_map).encode()) < 10_000_000
     notes = visit(page_map).drawn().inner_text(".notes ul")
     assert "1,000,000 demand points are gathered" in notes

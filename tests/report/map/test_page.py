@@ -1,7 +1,6 @@
 """The page, in a real browser. The `visit` fixture fails on any request or console error."""
 
 import re
-from dataclasses import replace
 
 import folium
 import pandas as pd
@@ -11,7 +10,7 @@ from geochps.planning.jobs import run_evaluate, run_site, run_sweep
 from geochps.report.map.maps import plan_map, sweep_map
 from tests.report.browser import PHONE, Visit
 from tests.report.map.looking import colour_at, is_near, on_map, picture
-from tests.report.town import AWKWARD, FAR_AWAY, SOUTH, STEP, WEST
+from tests.report.town import AWKWARD, FAR_AWAY, SOUTH, STEP, WEST, altered
 
 
 def test_each_view_has_its_own_picture_and_legend(plan, visit):
@@ -81,8 +80,8 @@ def test_new_and_existing_sites_differ_in_shape(plan, visit):
 
 
 def test_awkward_text_comes_through_letter_for_letter(plan, visit):
-    summary = plan.summary | {"warnings": [AWKWARD]}
-    page = visit(plan_map(replace(plan, summary=summary, credits=(AWKWARD,)))).drawn()
+    summary = plan.summary
+    page = visit(plan_map(altered(plan, warnings=(AWKWARD,), credits=(AWKWARD,)))).drawn()
     assert page.title() == page.inner_text("h1") == page.inner_text(".notes li") == AWKWARD
     assert AWKWARD in page.inner_text(".leaflet-control-attribution")
     names = [*(site["corner"] for site in summary["sites"]), AWKWARD, "North depot"]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geochps.planning.jobs import run_evaluate, run_site, run_sweep
-from geochps.report import wording
 from geochps.report.map import colours
 from geochps.report.map.maps import plan_map, sweep_map
+from geochps.report.wording.figure_text import share_text
 from tests.report.map.looking import colour_at, is_near
 from tests.report.map.reader import drag_at_random, marker, open_what_if
 from tests.report.town import SOUTH, STEP, WEST
@@ -37,7 +37,7 @@ def test_the_business_case_is_in_the_panel_and_on_the_map(harbour, visit):
         assert f"{before:,.0f}\t{after:,.0f}" in text
     for site in summary["sites"]:
         row = page.locator(".sites tr", has=page.locator(".badge", has_text=site["label"]))
-        assert row.locator(".gauge").inner_text() == wording.share_text(site["load"] / 1100)
+        assert row.locator(".gauge").inner_text() == share_text(site["load"] / 1100)
     assert "Which first?" not in text
 
 
@@ -62,7 +62,7 @@ def test_coverage_opens_on_who_is_within_reach(town, visit):
     opened = visit(plan_map(plan))
     page = opened.drawn()
     assert page.get_by_role("radio", name="Within reach").is_checked()
-    assert wording.share_text(plan.summary["share_within"]) in page.inner_text(".headline")
+    assert share_text(plan.summary["share_within"]) in page.inner_text(".headline")
     page.get_by_role("checkbox", name="Demand").uncheck()
     streets = plan.streets[plan.streets["road_class"] == 1]
     for name, chosen in {

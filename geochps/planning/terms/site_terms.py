@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +10,9 @@ from geochps.errors import InputError
 from geochps.inputs import Layer
 from geochps.inputs.read_options import Role
 from geochps.inputs.table import listing, quote
-from geochps.planning.questions.capacity_options import CapacityOptions
-from geochps.planning.questions.change_options import ChangeOptions
-from geochps.planning.questions.money_options import MoneyOptions
-from geochps.planning.request import Request
+from geochps.planning.option_groups.capacity_options import CapacityOptions
+from geochps.planning.option_groups.change_options import ChangeOptions
+from geochps.planning.request import SITE_AMOUNTS, Request
 from geochps.planning.study.attaching import rows_text
 from geochps.planning.study.sites import Sites, letters
 from geochps.text.amounts import unit_warnings
@@ -22,23 +20,11 @@ from geochps.text.amounts import unit_warnings
 SITE_ROLES: tuple[Role, ...] = ("existing", "candidates", "proposed")
 
 
-class _Quantity(NamedTuple):
-    """What a site has from its file's column, else, if it is new, from a plain option."""
-
-    option: str
-    column: str | None
-    default: float | None
-    noun: str
-    without: str  # what becomes of sites that have none
-
-
-def completed(sites: Sites, capacity: float | None = None, cost: float | None = None) -> Sites:
-    """The sites, with these for those that have none of their own: else no limit, and no cost."""
-    return replace(
-        sites,
-        capacity=np.where(np.isnan(sites.capacity), capacity or np.inf, sites.capacity),
-        site_cost=np.where(np.isnan(sites.site_cost), cost or 0.0, sites.site_cost),
-    )
+def completed(sites: Sites, request: Request, *, is_new: bool) -> Sites:
+    """The sites, with each amount that they do not have of their own."""
+    given = {name: x for name, x in request.of_new_sites.items() if is_new and x is not None}
+    usual = {name: amount.otherwise for name, amount in SITE_AMOUNTS.items()}
+    return replace(sites, amounts=sites.amounts.fillna(usual | given))
 
 
 def check_terms(request: Request, layers: Mapping[Role, Layer], *, builds: bool) -> list[str]:
@@ -46,12 +32,20 @@ def check_terms(request: Request, layers: Mapping[Role, Layer], *, builds: bool)
 
     `builds` says whether any new site is asked for.
     """
-    money, trips = request.money, request.trips
-    warnings = [
-        *_check_capacities(layers, request.capacity, builds=builds),
-        *_check_site_costs(layers, money, builds=builds, chosen_by_money=request.is_priced),
-        *unit_warnings(request.capacity.max_trip, trips.cost, "`max_trip`"),
-    ]
+    money, trips, limits = request.money, request.trips, request.capacity
+    warnings = [x for name in SITE_AMOUNTS for x in _check_amount(name, request, layers, builds)]
+    if request.is_priced and builds and (free := _new_sites_without("site_cost", request, layers)):
+        raise InputError(
+            f"{free} have no cost, so `objective=cost` would open one wherever it shortens a "
+            "trip. Give their cost with `site_cost`."
+        )
+    warnings += _idle_capacities(layers, limits)
+    warnings += unit_warnings(limits.max_trip, trips.cost, "`max_trip`")
+    warnings += unit_warnings(trips.within, trips.cost, "`within`")
+    if request.change.kept and not request.change.closures:
+        warnings.append("`keep` changes nothing, since without `close` no site closes.")
+    if trips.traffic != 1 and trips.cost != "time":
+        warnings.append("`traffic` changes nothing, as trips are distances. Add `cost=time`.")
     if request.is_priced and money.unit_cost is None:
         step, example = ("metre", "0.4/km") if trips.unit == "m" else ("second", "30/h")
         warnings.append(
@@ -66,12 +60,8 @@ def check_terms(request: Request, layers: Mapping[Role, Layer], *, builds: bool)
     return warnings
 
 
-def _check_capacities(
-    layers: Mapping[Role, Layer], options: CapacityOptions, *, builds: bool
-) -> list[str]:
-    column, default = options.capacity_column, options.new_site_capacity
-    capacity = _Quantity("capacity", column, default, "capacity", "taken as unlimited")
-    warnings = _check_quantity(capacity, layers, builds=builds)
+def _idle_capacities(layers: Mapping[Role, Layer], options: CapacityOptions) -> list[str]:
+    column, warnings = options.capacity_column, []
     for role in SITE_ROLES:
         if column is None and role in layers and (seen := layers[role].column_like("capacity")):
             warnings.append(
@@ -84,27 +74,13 @@ def _check_capacities(
     return warnings
 
 
-def _check_site_costs(
-    layers: Mapping[Role, Layer], options: MoneyOptions, *, builds: bool, chosen_by_money: bool
+def _check_amount(
+    option: str, request: Request, layers: Mapping[Role, Layer], builds: bool
 ) -> list[str]:
-    column, default = options.site_cost_column, options.new_site_cost
-    cost = _Quantity("site_cost", column, default, "cost", "taken to cost nothing")
-    warnings = _check_quantity(cost, layers, builds=builds)
-    if chosen_by_money and builds and (free := _new_sites_without(cost, layers)):
-        raise InputError(
-            f"{free} have no cost, so `objective=cost` would open one wherever it shortens a "
-            "trip. Give their cost with `site_cost`."
-        )
-    return warnings
-
-
-def _check_quantity(
-    quantity: _Quantity, layers: Mapping[Role, Layer], *, builds: bool
-) -> list[str]:
-    option, column, default, noun, without = quantity
+    key, (noun, _, without) = f"{option}_column", SITE_AMOUNTS[option]
+    column, default = request.keywords[key], request.keywords[option]
     if column is None:
         return []
-    key = f"{option}_column"
     files = {role: layers[role] for role in SITE_ROLES if role in layers}
     if not any(key in layer.quantities for layer in files.values()):
         has = " ".join(f"{each.label} has {listing(each.columns)}." for each in files.values())
@@ -130,23 +106,23 @@ def _check_quantity(
             raise InputError(
                 f"{where}. Fill it in, or give a {noun} for such sites with `{option}`."
             )
-    if builds and (lacking := _new_sites_without(quantity, layers)):
+    if builds and (lacking := _new_sites_without(option, request, layers)):
         warnings.append(f"{lacking} have no {noun}, and are {without}. `{option}` gives them one.")
     return warnings
 
 
-def _new_sites_without(quantity: _Quantity, layers: Mapping[Role, Layer]) -> str:
-    """The new sites that get the quantity from nowhere, in words."""
-    if quantity.default is not None:
+def _new_sites_without(option: str, request: Request, layers: Mapping[Role, Layer]) -> str:
+    """The new sites that get the amount from nowhere, in words."""
+    if request.keywords[option] is not None:
         return ""
     for role in ("proposed", "candidates"):
-        if role in layers and f"{quantity.option}_column" not in layers[role].quantities:
+        if role in layers and f"{option}_column" not in layers[role].quantities:
             return f"The sites of {layers[role].label}"
     return "" if "candidates" in layers else "New sites at intersections"
 
 
-def kept_sites(existing: Sites, options: ChangeOptions) -> tuple[Bools, list[str]]:
-    """Which existing sites may not close, and any warning."""
+def kept_sites(existing: Sites, options: ChangeOptions) -> Bools:
+    """Which existing sites may not close."""
     count = len(existing)
     if not count and (options.closures or options.kept):
         option = "`close`" if options.closures else "`keep`"
@@ -166,8 +142,7 @@ def kept_sites(existing: Sites, options: ChangeOptions) -> tuple[Bools, list[str
                     f"Their ids are {listing(existing.ids)}."
                 )
             kept |= called
-    idle = kept.any() and not options.closures
-    return kept, ["`keep` changes nothing, since without `close` no site closes."] * bool(idle)
+    return kept
 
 
 def _called(sites: Sites, text: str) -> Bools:

@@ -1,4 +1,4 @@
-"""The options that planning reads, a module for each question. Light to import.
+"""The options that planning reads, a module for each group. Light to import.
 
 Takes what a user typed. Gives checked groups of options, and each study's whole list of them.
 """

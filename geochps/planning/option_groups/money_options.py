@@ -6,7 +6,7 @@ from typing import Annotated
 
 from geochps.errors import InputError
 from geochps.options import Group, Option, Table, at_least
-from geochps.planning.questions.source_options import places
+from geochps.planning.option_groups.source_options import places
 from geochps.text.amounts import parse_money, parse_rate
 
 
@@ -75,10 +75,6 @@ class MoneyOptions(Group):
     @property
     def has_prices(self) -> bool:
         return self.site_cost is not None or self.site_cost_column is not None
-
-    @property
-    def new_site_cost(self) -> float | None:
-        return None if self.site_cost is None else float(self.site_cost)
 
     def trip_price(self, cost: str) -> float:
         """The money for a unit of weight and a metre, or a second."""

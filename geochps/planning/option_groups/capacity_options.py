@@ -56,9 +56,5 @@ class CapacityOptions(Group):
             raise InputError("`capacity` must be above 0. Leave it out for sites with no limit.")
 
     @property
-    def new_site_capacity(self) -> float | None:
-        return None if self.capacity is None else float(self.capacity)
-
-    @property
     def has_capacities(self) -> bool:
         return self.capacity is not None or self.capacity_column is not None

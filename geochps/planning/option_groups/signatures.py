@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
 
 from geochps.options import Option, Table, declared
-from geochps.planning.questions.source_options import places
+from geochps.planning.option_groups.source_options import places
 from geochps.planning.request import StudyOptions
 
 Scheduler = Annotated[

@@ -1,0 +1,72 @@
+"""How given sites serve the demand, also where they cannot within the limits."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from geochps.arrays import Ints
+from geochps.planning.terms.question import Question
+from geochps.solver import Budget, Solution, allocate
+
+_ROUNDING = 1e-9
+
+
+class Shortfall(NamedTuple):
+    """The load that some sites leave unserved within their limits."""
+
+    load: float
+    split_would_do: bool = False  # they have the room, but whole points were not found to fit
+
+
+class Service(NamedTuple):
+    """Figures for only the demand that fits would flatter sites that fall short. So their
+    `solution` serves everyone, and ignores the limits."""
+
+    solution: Solution
+    shortfall: Shortfall | None = None
+    ignores_limits: bool = False
+
+
+def serve(question: Question, facilities: Ints, budget: Budget) -> Service:
+    """The best allocation to just these facilities."""
+    terms, total = question.problem.terms, question.loads.sum()
+
+    def allocated(**changes: bool | None) -> Solution:
+        problem = question.problem
+        if changes:
+            problem = replace(problem, terms=replace(terms, **changes))  # type: ignore[arg-type]
+        return allocate(problem, question.search(), facilities, budget)
+
+    lacking = total - question.facilities.amount("capacity")[facilities].sum()
+    shortfall = Shortfall(lacking) if lacking > _ROUNDING * total else None
+    if question.goal.needs_reach:  # Leaving demand out is then part of the plan.
+        return Service(allocated(), shortfall)
+    if shortfall is None or terms.max_trip is not None:
+        solution = allocated()
+        if _serves_all(solution) or (terms.capacity is None and terms.max_trip is None):
+            return Service(solution)
+        shortfall = Shortfall(solution.shortfall)
+        if terms.capacity is not None and not terms.split:
+            # What is left over when points may be shared is a fact, and no luck of the packing.
+            shared = allocated(split=True)
+            fits = _serves_all(shared)
+            shortfall = Shortfall((solution if fits else shared).shortfall, fits)
+    return Service(allocated(capacity=None, max_trip=None), shortfall, ignores_limits=True)
+
+
+def _serves_all(solution: Solution) -> bool:
+    return not solution.shortfall and not solution.unserved_weight
+
+
+def shortfall_text(question: Question, sites: str, shortfall: Shortfall) -> str:
+    """The one sentence for it."""
+    limits = ["their capacities"] * question.request.capacity.has_capacities
+    limits += ["the `max_trip` limit"] * (question.request.max_trip is not None)
+    text = f"{sites} cannot serve all of the demand within {' and '.join(limits)}"
+    if shortfall.load:
+        short, total = (
+            f"{x:,.0f}" if x >= 1000 else f"{x:.4g}" for x in (shortfall.load, question.loads.sum())
+        )
+        text += f", and fall short by a load of {short}, out of {total}"
+    if shortfall.split_would_do:
+        text += ", in the best allocation of whole points that was found. With `split` they could"
+    return f"{text}."
