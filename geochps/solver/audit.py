@@ -17,7 +17,7 @@ def audit(problem: Problem, goal: Median, result: SearchResult) -> tuple[Allocat
     """Who serves whom, and the objective. Raises AssertionError if the search is at fault."""
     facilities, claimed, bound = result.facilities, result.objective, result.bound
     if result.flows is None:
-        lines = problem.nearest_allocation(facilities)
+        lines = nearest_lines(problem, goal, facilities)
     else:
         lines = _routed(problem, goal, facilities, *result.flows)
     _require(keeps_limits(problem, goal, lines), "it breaks a limit")
@@ -44,6 +44,17 @@ def check_count(problem: Problem, goal: Median, facilities: Ints, p: int | None)
 def _require(holds: bool | np.bool_, fault: str) -> None:
     if not holds:
         raise AssertionError(f"The plan that was found fails its audit: {fault}.")
+
+
+def nearest_lines(problem: Problem, goal: Median, facilities: Ints) -> Allocation:
+    """Each point at its nearest site, but for those that the terms leave without one."""
+    terms, lines = problem.terms, problem.nearest_allocation(facilities)
+    if terms.max_trip is not None:
+        lines = lines.take(problem.limit_trips(lines) <= terms.max_trip)
+    if goal.needs_reach and (terms.close or problem.may_fill):
+        is_wanted = problem.is_asked(goal) | (problem.loads == 0) | (not problem.may_fill)
+        lines = lines.take((lines.cost <= problem.reach(goal)) & is_wanted[lines.point])
+    return lines
 
 
 def _routed(

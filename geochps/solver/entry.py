@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from geochps.solver.model.search import Search
 from geochps.solver.model.solution import SearchResult, Solution
 from geochps.solver.number_range import check_problem, with_reach
 from geochps.solver.plain_search import by_nearest, plain_search
+from geochps.solver.slack_terms import plain_if_it_fits
 
 _SHORT = "These sites cannot serve all of the demand."
 
@@ -38,14 +40,18 @@ def solve(
         raise InputError("No demand with a weight above 0 can be reached from any site.")
     places, first = np.unique(problem.candidates, return_index=True)
     started = np.sort(first[np.isin(places, start)])[:p]
+    result, count = None, int(p or 0)
     if is_plain:
-        result = plain_search(problem, int(p or 0), search, budget, started)
-    else:
-        from geochps.solver.capacity.capacitated_search import CapacitatedSearch
+        result = plain_search(problem, count, search, budget, started)
+    elif problem.favours_nearest(goal) and not problem.terms.close:
+        with suppress(InputError):  # the other search may do with less memory
+            result = plain_if_it_fits(problem, count, search, budget, started)
+    if result is None:
+        from geochps.solver.capacity.out_of_reach import solve_within_reach
 
-        result = CapacitatedSearch(problem, search, budget).solve(p, started)
+        result = solve_within_reach(problem, p, search, budget, started)
     check_count(problem, goal, result.facilities, p)
-    warnings = result.warning, "" if goal.priced else _count_warning(problem, result, p or 0)
+    warnings = result.warning, "" if goal.priced else _count_warning(problem, result, count)
     no_bound = (
         f"There is no bound, since no plan with p = {p} was found that reaches all of the "
         "demand that could be reached. Raise p."
@@ -106,8 +112,10 @@ def checked_search(problem: Problem, search: Search) -> Search:
 def _allocated(
     problem: Problem, search: Search, facilities: Ints, budget: Budget, in_part: bool = True
 ) -> SearchResult:
-    if problem.is_plain(search.goal) or not len(facilities):
-        return by_nearest(problem, search.goal, facilities)
+    if problem.favours_nearest(search.goal) or not len(facilities):
+        result = by_nearest(problem, search.goal, facilities)
+        if result.objective is not None or problem.is_plain(search.goal) or not len(facilities):
+            return result
     from geochps.solver.capacity.capacitated_search import CapacitatedSearch
 
     return CapacitatedSearch(problem, search, budget).allocate(facilities, in_part)

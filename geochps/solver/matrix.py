@@ -13,6 +13,7 @@ from geochps.solver.entry import solve
 from geochps.solver.harmony.ghs_parameters import GhsParameters
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.cost_sources import MatrixCosts
+from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 from geochps.solver.model.solution import Solution
@@ -119,7 +120,10 @@ def solve_matrix(
     )
     weight = np.ones(rows) if weights is None else _amounts("weights", weights, rows, "row")
     with budget.catching_interrupt():
-        solution = solve(Problem(source, weight, opened, allowed, terms), p, search, budget)
+        try:
+            solution = solve(Problem(source, weight, opened, allowed, terms), p, search, budget)
+        except NoPlanError as error:
+            raise error.advising(repr) from None
     lines = solution.allocation
     assert lines is not None
     shares = sparse.csr_array(

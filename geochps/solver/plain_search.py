@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from geochps.arrays import Ints
-from geochps.solver.audit import left_out, objective_of
+from geochps.solver.audit import keeps_limits, left_out, nearest_lines, objective_of
 from geochps.solver.giant_costs import without_constants
 from geochps.solver.methods import Job
 from geochps.solver.model.budget import Budget
@@ -19,9 +19,9 @@ from geochps.solver.objectives.median import Median
 
 
 def by_nearest(problem: Problem, goal: Median, facilities: Ints) -> SearchResult:
-    """The best use of these facilities, unless it breaks a limit."""
-    lines = problem.nearest_allocation(facilities)
-    if left_out(problem, goal, lines).any():
+    """The best use of these facilities, with no objective if it breaks a limit."""
+    lines = nearest_lines(problem, goal, facilities)
+    if left_out(problem, goal, lines).any() or not keeps_limits(problem, goal, lines):
         return SearchResult(facilities)
     objective = objective_of(problem, goal, facilities, lines)
     return SearchResult(facilities, None, objective, objective)

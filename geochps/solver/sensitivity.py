@@ -14,10 +14,13 @@ from geochps.solver.model.cost_sources import CutOffCosts, Nearest, cost_matrix,
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 from geochps.solver.model.solution import Solution
+from geochps.solver.plain_search import by_nearest
+from geochps.solver.slack_terms import NearestWithinLimits, limits_may_matter
 
 _NEARBY_PLACES = 20_000  # shared among the sites of a plan
 _ORDERING_ENTRIES = 300_000_000
 _STEPS_AT_ONCE = 16
+_LEEWAY = 0.01  # the share of the objective that an alternative may lose
 
 
 class SiteWorth(NamedTuple):
@@ -37,12 +40,39 @@ def site_worth(problem: Problem, search: Search, solution: Solution, budget: Bud
         return _in_opening_order(problem, search, facilities)
     from geochps.solver.capacity.capacitated_search import CapacitatedSearch
 
+    is_nearest = problem.favours_nearest(search.goal) and not solution.closed
+    if is_nearest and by_nearest(problem, search.goal, facilities).objective is not None:
+        worth = _in_opening_order(problem, search, facilities)
+        if not len(new) or not limits_may_matter(problem, search.goal, worth.facilities):
+            return worth
+        losses = CapacitatedSearch(problem, search, budget).losses(facilities, worth.facilities)
+        return _within_limits(problem, search, solution, worth._replace(losses=losses))
     assert lines is not None
     carried = problem.weights[lines.point] * lines.share
     demand = np.bincount(lines.facility, carried, len(problem.facilities))
     new = new[np.lexsort((problem.facilities[new], -demand[new]))]
     losses = CapacitatedSearch(problem, search, budget).losses(facilities, new)
     return SiteWorth(new, np.empty(0), losses, [])
+
+
+def _within_limits(
+    problem: Problem, search: Search, solution: Solution, worth: SiteWorth
+) -> SiteWorth:
+    """Without the steps and the alternatives that break a limit, or that are too many to check."""
+    new, q = worth.facilities, len(problem.existing)
+    objectives = np.append(np.full(len(new) - 1, np.nan), solution.objective)
+    alternatives = [new[:0]] * len(new)
+    if not np.isnan(worth.losses).all():
+        changes = NearestWithinLimits(problem, search.goal, np.array(solution.facilities))
+        places, first = np.unique(problem.candidates, return_index=True)
+        for k, nearby in enumerate(worth.alternatives):
+            objectives[k] = changes.objective_without(new[k + 1 :])
+            others, most = (
+                q + first[np.searchsorted(places, nearby)],
+                (1 + _LEEWAY) * solution.objective,
+            )
+            alternatives[k] = nearby[changes.may_replace(new[k : k + 1], others, most)]
+    return worth._replace(objectives=objectives, alternatives=alternatives)
 
 
 def _in_opening_order(problem: Problem, search: Search, facilities: Ints) -> SiteWorth:
@@ -73,7 +103,7 @@ class Step(NamedTuple):
     objective: float
 
 
-def what_if(problem: Problem, search: Search, sites: Ints, share: float = 0.01) -> list[WhatIf]:
+def what_if(problem: Problem, search: Search, sites: Ints, share: float = _LEEWAY) -> list[WhatIf]:
     """For each site: the objective without it, and the nearby candidates that could take its
     place at a loss of under `share`."""
     sites = np.asarray(sites, np.int64)

@@ -34,6 +34,7 @@ from geochps.solver.capacity.tidying import least_changed, with_short_trips
 from geochps.solver.model.budget import Budget, OutOfTimeError
 from geochps.solver.model.cost_sources import MatrixCosts
 from geochps.solver.model.incumbent import reporting_from
+from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 from geochps.solver.model.solution import SearchResult
@@ -51,6 +52,9 @@ class CapacitatedSearch:
         self._terms, self._goal, self._q = problem.terms, search.goal, len(problem.existing)
         self._model, self._members = formulate(problem, self._goal)
         self._nowhere = np.flatnonzero(self._model.sites.place == NOWHERE)
+        self.tried: Ints | None = (
+            None  # the sites of a plan that fails, but might with longer trips
+        )
 
     def _effort(self, proving: bool = False) -> Effort:
         """With a fresh stream, so that the same sites get the same allocation whoever asks."""
@@ -71,11 +75,13 @@ class CapacitatedSearch:
         sites = np.append(facilities, self._nowhere)
         return self._routed(sites).fixed(np.arange(len(sites))), sites
 
-    def solve(self, p: int | None, start: Ints) -> SearchResult:
-        """`start` holds positions among the candidates."""
+    def solve(self, p: int | None, start: Ints, known: Ints | None = None) -> SearchResult:
+        """`start` holds positions among the candidates, and `known` facilities that will do."""
         model = self._model
-        check_reach(self._problem, self._goal, model, self._members)
         limits = limits_for(model, self._terms, p, self._goal.priced)
+        self.tried = self._fewest_changes(limits._replace(most=limits.most - limits.most_new))
+        check_reach(self._problem, self._goal, model, self._members)
+        self.tried = None
         model = replace(model, limits=checked_limits(model, self._members, limits))
         if model.open_count > MOST_OPEN_SITES:
             raise InputError(
@@ -86,11 +92,17 @@ class CapacitatedSearch:
             self._served_by(np.arange(self._q))
         with reporting_from(model.total):
             outcome = self._best(model, self._q + start[: limits.most_new])
+        if outcome.plan.excess and known is not None:
+            outcome = outcome._replace(plan=self._served_by(known).plan)
         if outcome.plan.excess:
-            raise no_plan(model, self._terms, np.isinf(outcome.bound), self._budget.spent())
+            self.tried = outcome.plan.sites
+            raise self.refusal(bool(np.isinf(outcome.bound)))
         plan = self._tidied(outcome.plan)
         bound = plan.value if outcome.bound == outcome.plan.value else outcome.bound
         return self._result(plan, bound, outcome.warning)
+
+    def refusal(self, is_proved: bool) -> NoPlanError:
+        return no_plan(self._model, self._terms, is_proved, self._budget.spent())
 
     def _best(self, model: Formulation, started: Ints) -> Outcome:
         existing, limits = np.arange(self._q), model.limits
@@ -155,7 +167,7 @@ class CapacitatedSearch:
     def losses(self, facilities: Ints, new: Ints) -> Floats:
         """What the objective loses without each of `new`, if points may be split."""
         losses, cells = np.full(len(new), np.nan), len(facilities) * self._members.nnz
-        if not 0 < len(new) * cells <= _MOST_LOSS_CELLS:
+        if not 0 < len(new) * cells <= _MOST_LOSS_CELLS or cells > self._effort(True).cells:
             return losses
         table, sites = self.table(facilities), np.append(facilities, self._nowhere)
         every = np.arange(len(sites))

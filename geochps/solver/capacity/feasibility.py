@@ -144,7 +144,11 @@ def check_reach(problem: Problem, goal: Median, model: Formulation, members: csr
     if len(far := np.flatnonzero(problem.is_too_far(goal))):
         least = problem.in_limit_costs().least_cost[far].max()
         excess = least / max_trip - 1 if 0 < max_trip < least else np.inf
-        remedy = f"Raise it by {np.ceil(100 * excess):,.0f}%, or add" if excess < np.inf else "Add"
+        remedy = (
+            f"Raise it by {np.ceil(100 * excess):,.0f}% or more, or add"
+            if excess < np.inf
+            else "Add"
+        )
         raise NoPlanError(
             "No plan exists: there is no site or candidate within `max_trip` of {points}. "
             f"{remedy} candidates nearer by.",

@@ -51,6 +51,12 @@ class Budget:
         part.stated_seconds = self.stated_seconds
         return part
 
+    def at_most(self, seconds: float) -> "Budget":
+        """The same, for no longer than that."""
+        part = self.share(1.0)
+        part.seconds = min(part.seconds, seconds)
+        return part
+
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
         """Let Ctrl-C spend the budget. A second Ctrl-C stops the program as usual."""

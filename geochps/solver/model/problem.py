@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.solver.combined_costs import LimitedCosts
@@ -77,6 +78,16 @@ class Problem:
 
     def is_plain(self, goal: Median) -> bool:
         return not self.terms_in_force and not goal.priced
+
+    def favours_nearest(self, goal: Median) -> bool:
+        """Whether a point costs least at its nearest site, and a site costs nothing."""
+        return not goal.priced and not self.by_facility(self.terms.supply_cost).any()
+
+    @property
+    def may_fill(self) -> bool:
+        """Whether some site could not take all of the load."""
+        capacity = self.terms.capacity
+        return capacity is not None and bool((capacity < self.loads.sum()).any())
 
     def counts_loads(self, goal: Median) -> bool:
         terms = self.terms
@@ -171,6 +182,22 @@ class Problem:
             rows |= zip(missing, cost_matrix(self.allowed_costs, missing, radius), strict=True)
             self._routed["rows"] = key, rows
         return np.array([rows[site] for site in sites]).reshape(-1, len(self.weights))
+
+    def limit_trips(self, lines: Allocation) -> Floats:
+        """The trips of these lines in the measure of `max_trip`."""
+        if (costs := self.terms.limit_costs) is None or not len(lines.cost):
+            return lines.cost
+        used, row = np.unique(lines.facility, return_inverse=True)
+        cells = len(self.weights), len(used)
+        line = csr_array((1 + np.arange(len(row)), (lines.point, row)), cells)
+        trips = np.full(len(row), np.inf)
+
+        def pick(points: Ints, rows: Ints, block: Floats) -> None:
+            found = line[points][:, rows].tocoo()
+            trips[found.data - 1] = block[found.row, found.col]
+
+        costs.scan(self.facilities[used], np.full(cells[0], np.inf), pick)
+        return trips
 
     def unserved_share(self, lines: Allocation) -> Floats:
         left = 1 - np.bincount(lines.point, lines.share, len(self.weights)).astype(np.float64)

@@ -209,4 +209,8 @@ class Oracle:
 
     @property
     def is_plain(self):
-        return self.covering and "capacities" not in self.case and not self.case.get("close")
+        return (
+            self.covering
+            and self.capacities.min() >= self.loads.sum()
+            and not self.case.get("close")
+        )
