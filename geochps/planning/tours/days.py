@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import fsum
 from typing import NamedTuple
 
 import numpy as np
@@ -58,12 +59,12 @@ class RoutedDays:
     @property
     def distance_m(self) -> Floats:
         """By day, scaled to all the delivery days."""
-        return self.scale * np.array([sum(t.distance_m for t in day) for day in self._all_sites])
+        return self.scale * np.array([fsum(t.distance_m for t in day) for day in self._all_sites])
 
     @property
     def time_s(self) -> Floats:
         """The same, of driving and stops."""
-        return self.scale * np.array([sum(t.time_s for t in day) for day in self._all_sites])
+        return self.scale * np.array([fsum(t.time_s for t in day) for day in self._all_sites])
 
     @property
     def tour_counts(self) -> Ints:

@@ -1,8 +1,8 @@
 """What tours cost, as a sum over pairs of point and site, so that the solver can bound it.
 
-A stop costs (2 / N) x hypot(round trip / 2, spread) + between. The first term is its share of
+A stop costs (2 / N) x hypot(round trip / 2, spread) + gap. The first term is its share of
 the two legs of a tour of N stops. A tour roams over about `spread` anyway, so a site that is
-nearer than that saves little. `between` is the driving from stop to stop.
+nearer than that saves little. `gap` is the driving from stop to stop.
 """
 
 from bisect import bisect_left
@@ -15,9 +15,12 @@ from geochps.network.streets import Streets
 from geochps.planning.study.demand import Demand
 from geochps.planning.study.street_graph import DISTANCE, Measure
 from geochps.planning.tours.deliveries import Tours
-from geochps.planning.tours.local_driving import LocalDriving, StopPattern
+from geochps.planning.tours.stop_pattern import StopPattern
 from geochps.planning.tours.tour_costs import TourCosts
 from geochps.solver.model.cost_sources import Costs
+
+_SPREAD = 0.22  # times the gaps of a whole tour; fitted to routed days
+_FEW_STOPS = 5  # a day, at one site
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +36,7 @@ class TourEstimate:
     stops_per_tour: int
     point_count: int
     _pattern: StopPattern | None = field(repr=False)  # None where each stop is its own tour
-    _by_measure: dict[Measure, LocalDriving] = field(default_factory=dict, repr=False)
+    _gaps_by_ratio: dict[Measure, Floats] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, tours: Tours, streets: Streets, demand: Demand, weights: Floats) -> "TourEstimate":
@@ -49,7 +52,7 @@ class TourEstimate:
 
     def spread(self, measure: Measure) -> Floats:
         """By point, and for a whole tour: the cost of the trip over which its stops spread."""
-        return measure.of(*self._local(measure).spread.T)
+        return measure.of(*self._spread(measure).T)
 
     def costs(self, round_trips: Costs, measure: Measure) -> Costs:
         """The part that depends on the site. `round_trips` are in the same measure."""
@@ -67,7 +70,7 @@ class TourEstimate:
         The seconds include the stops. The measure of the two is the line's `costs` + `fixed`.
         """
         # hypot(a, b) = a cos + b sin, which shares a leg out between its two kinds of driving.
-        trip, spread = np.column_stack([metres, seconds]) / 2, self._local(measure).spread[point]
+        trip, spread = np.column_stack([metres, seconds]) / 2, self._spread(measure)[point]
         angle = np.arctan2(measure.of(*spread.T), measure.of(*trip.T))[:, None]
         leg = trip * np.cos(angle) + spread * np.sin(angle)
         total = self.legs_per_weight * leg + self._fixed(measure)[point]
@@ -78,31 +81,41 @@ class TourEstimate:
         be shorter and more than the estimate counts."""
         return seconds * self.tours.weight_per_stop * self.stops_per_tour
 
-    def tours_a_day(self, weight: float) -> float:
-        """At a site that serves this weight. Well below 1, the site still sends a vehicle each
-        day, where the estimate counts only a part of one."""
-        return self.tours.stops_a_day(weight) / self.stops_per_tour
+    def is_too_sparse(self, site_weights: Floats) -> bool:
+        """Whether sites that serve these weights have too few stops a day for the estimate.
+
+        Each then sends a vehicle for a stop or two, and a nearer site saves more than estimated.
+        """
+        if self.stops_per_tour == 1 or not site_weights.any():
+            return False
+        usual = self.tours.stops_a_day(np.average(site_weights, weights=site_weights))
+        return bool(usual < min(_FEW_STOPS, self.stops_per_tour))
+
+    def _spread(self, measure: Measure) -> Floats:
+        return _SPREAD * self.stops_per_tour * self._gaps(measure)
 
     def _fixed(self, measure: Measure) -> Floats:
-        of_stop = self._local(measure).between + np.array([0.0, self.tours.stop_time_s])
+        of_stop = self._gaps(measure) + np.array([0.0, self.tours.stop_time_s])
         return of_stop / self.tours.weight_per_stop
 
-    def _local(self, measure: Measure) -> LocalDriving:
+    def _gaps(self, measure: Measure) -> Floats:
+        """By point, metres and seconds. Their routes depend only on the ratio of the prices."""
         if self._pattern is None:
-            return LocalDriving(*np.zeros((2, self.point_count, 2)))
-        # Routes depend only on the ratio of the prices.
+            return np.zeros((self.point_count, 2))
         total = sum(measure)
         ratio = Measure(*(price / total for price in measure)) if total else DISTANCE
-        if ratio not in self._by_measure:
-            self._by_measure[ratio] = self._pattern.by_point(self.stops_per_tour, ratio)
-        return self._by_measure[ratio]
+        if ratio not in self._gaps_by_ratio:
+            self._gaps_by_ratio[ratio] = self._pattern.gaps_by_point(self.stops_per_tour, ratio)
+        return self._gaps_by_ratio[ratio]
 
 
 def _stops_in_a_shift(tours: Tours, pattern: StopPattern, most: int) -> int:
     """For the mean tour beside its site: the legs are not known until the sites are."""
-    shift_s = tours.shift_s
+    if (shift_s := tours.shift_s) is None or most == 1:
+        return most
 
     def is_too_long(stops: int) -> bool:
-        return shift_s is not None and pattern.tour_s(stops) + stops * tours.stop_time_s > shift_s
+        driving_s = (1 + 2 * _SPREAD) * pattern.mean_gap(stops, DISTANCE)[1]
+        return stops * (driving_s + tours.stop_time_s) > shift_s
 
-    return bisect_left(range(2, most), True, key=is_too_long) + 1 if is_too_long(most) else most
+    return bisect_left(range(2, most + 1), True, key=is_too_long) + 1

@@ -1,10 +1,9 @@
 """The driving between a day's stops, from their minimum spanning tree on the streets.
 
 Grow a moat round each stop, and round each cluster as moats meet. Some tour must cross every moat
-there and back, so their widths add up to about the length of a tour through all the stops (Jünger
-and Pulleyblank's moat packing). The legs to and from the site already pay for s / N of the
-crossings round a cluster of s stops, so only the rest counts here: none when N is 1, and none
-between villages that each fill a vehicle.
+there and back, so their widths add up to about the length of a tour through all the stops. The legs
+to and from the site already pay for s / N of the crossings round a cluster of s stops, so only the
+rest counts here: none when N is 1, and none between villages that each fill a vehicle.
 """
 
 from typing import NamedTuple
@@ -20,7 +19,7 @@ from geochps.network.streets import Streets
 from geochps.planning.study.street_graph import Measure
 from geochps.planning.tours.stops import Day
 
-ONE_WAY = 1.85  # a one-way street counts as this much longer, either way
+_ONE_WAY = 1.6  # a one-way street counts as this much longer, either way; fitted to routed days
 _STOP = 3  # a fourth amount, which no arc changes: the stop from which a route starts
 
 
@@ -31,8 +30,8 @@ class Clusters(NamedTuple):
     stops: Floats
     width: Floats  # metres and seconds across the moat and back
 
-    def between(self, stops_per_tour: float) -> Floats:
-        """The metres and seconds of each stop at each place."""
+    def gaps(self, stops_per_tour: float) -> Floats:
+        """By place, the metres and seconds of the moats that fall to each of its stops."""
         unpaid = np.maximum(1 / self.stops - 1 / stops_per_tour, 0.0)
         total, above = self.width * unpaid[:, None], self.parent
         # The last cluster has no moat. Each round adds up twice as many of the others.
@@ -47,8 +46,8 @@ class TwoWayStreets:
     def __init__(self, streets: Streets, measure: Measure) -> None:
         both = np.column_stack([streets.forward_s, streets.backward_s])
         is_two_way = np.isfinite(both).all(axis=1)
-        metres = streets.length_m * np.where(is_two_way, 1.0, ONE_WAY)
-        seconds = np.where(is_two_way, both.mean(axis=1), both.min(axis=1) * ONE_WAY)
+        metres = streets.length_m * np.where(is_two_way, 1.0, _ONE_WAY)
+        seconds = np.where(is_two_way, both.mean(axis=1), both.min(axis=1) * _ONE_WAY)
         self._amounts = np.column_stack([measure.of(metres, seconds), metres, seconds, 0 * metres])
         self._ends = np.column_stack([streets.tail, streets.head]).astype(np.int64)
         self._everywhere = np.ones(len(streets.node_id), dtype=bool)
@@ -92,7 +91,7 @@ class TwoWayStreets:
     def _links(self, day: Day) -> tuple[Ints, Floats]:
         """Routes that cross from the streets nearest one place to those nearest the next.
 
-        They hold a minimum spanning tree (Mehlhorn), and one search finds them all.
+        They hold a minimum spanning tree, and one search finds them all.
         """
         own = np.zeros((len(day.stops), 4))
         own[:, _STOP] = np.arange(len(own))
