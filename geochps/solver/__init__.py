@@ -15,11 +15,11 @@ if TYPE_CHECKING:
     from geochps.solver.model.budget import Budget
     from geochps.solver.model.cost_sources import nearest
     from geochps.solver.model.no_plan import NoPlanError
-    from geochps.solver.model.problem import Problem, score
+    from geochps.solver.model.problem import Problem
     from geochps.solver.model.search import Search
     from geochps.solver.model.solution import Solution
     from geochps.solver.model.terms import Terms
-    from geochps.solver.sensitivity import SiteWorth, opening_order, site_worth, what_if
+    from geochps.solver.sensitivity import SiteWorth, site_worth
 
 __all__ = [
     "Allocation",
@@ -34,11 +34,8 @@ __all__ = [
     "allocate",
     "best_closures",
     "nearest",
-    "opening_order",
-    "score",
     "site_worth",
     "solve",
-    "what_if",
 ]
 _MODEL = "search solution no_plan terms budget allocation cost_sources problem"
 _MODULES = (*(f"model.{name}" for name in _MODEL.split()), "entry", "sensitivity", "closures")

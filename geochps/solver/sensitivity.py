@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Bools, Floats, Ints, pieces
+from geochps.arrays import Floats, Ints, pieces
 from geochps.solver.entry import checked_search
 from geochps.solver.large.pricing import move_costs
 from geochps.solver.model.aggregation import aggregate
@@ -61,16 +61,13 @@ def _within_limits(
     """Without the steps and the alternatives that break a limit, or that are too many to check."""
     new, q = worth.facilities, len(problem.existing)
     objectives = np.append(np.full(len(new) - 1, np.nan), solution.objective)
-    alternatives = [new[:0]] * len(new)
+    alternatives, most = [new[:0]] * len(new), (1 + _LEEWAY) * solution.objective
     if not np.isnan(worth.losses).all():
         changes = NearestWithinLimits(problem, search.goal, np.array(solution.facilities))
         places, first = np.unique(problem.candidates, return_index=True)
         for k, nearby in enumerate(worth.alternatives):
             objectives[k] = changes.objective_without(new[k + 1 :])
-            others, most = (
-                q + first[np.searchsorted(places, nearby)],
-                (1 + _LEEWAY) * solution.objective,
-            )
+            others = q + first[np.searchsorted(places, nearby)]
             alternatives[k] = nearby[changes.may_replace(new[k : k + 1], others, most)]
     return worth._replace(objectives=objectives, alternatives=alternatives)
 
@@ -82,75 +79,50 @@ def _in_opening_order(problem: Problem, search: Search, facilities: Ints) -> Sit
         problem = Problem(problem.costs, problem.weights, places[old], problem.candidates)
     _, first, count = np.unique(places[facilities], return_index=True, return_counts=True)
     leading, count = facilities[first][facilities[first] >= q], count[facilities[first] >= q]
-    steps = opening_order(problem, search, places[leading])
-    order = np.searchsorted(places[leading], [step.site for step in steps])
+    problem = problem.merged().problem
+    order = _greedy_order(problem, search, places[leading]) if len(leading) else []
     new = np.append(leading[order], np.setdiff1d(facilities[len(old) :], leading))
-    objective = steps[-1].objective if steps else problem.objective(search, problem.existing_cost)
-    worth = SiteWorth(new, np.full(len(new), objective), np.zeros(len(new)), [new[:0]] * len(new))
-    for k, answer in enumerate(what_if(problem, search, places[leading[order]])):
-        worth.objectives[k], worth.alternatives[k] = steps[k].objective, answer.alternatives
-        worth.losses[k] = abs(answer.objective_without - objective) if count[order[k]] == 1 else 0.0
+    sites, steps = places[leading[order]], _objectives(problem, search, places[leading[order]])
+    objectives = np.append(steps[1:], np.full(len(new) - len(sites), steps[-1]))
+    worth = SiteWorth(new, objectives, np.zeros(len(new)), [new[:0]] * len(new))
+    if len(sites):
+        serving = nearest(problem.costs, sites).capped(problem.existing_cost)
+        worth.alternatives[: len(sites)] = _alternatives(problem, search, sites, serving, steps[-1])
+        for k in np.flatnonzero(count[order] == 1):
+            without = np.where(serving.site == k, serving.second_cost, serving.cost)
+            worth.losses[k] = abs(problem.objective(search, without) - steps[-1])
     return worth
 
 
-class WhatIf(NamedTuple):
-    objective_without: float
-    alternatives: Ints
-
-
-class Step(NamedTuple):
-    site: int
-    objective: float
-
-
-def what_if(problem: Problem, search: Search, sites: Ints, share: float = _LEEWAY) -> list[WhatIf]:
-    """For each site: the objective without it, and the nearby candidates that could take its
-    place at a loss of under `share`."""
-    sites = np.asarray(sites, np.int64)
-    if not len(sites):
-        return []
-    problem = problem.merged().problem
-    serving = nearest(problem.costs, sites).capped(problem.existing_cost)
-    objective = problem.objective(search, serving.cost)
-    count = int(np.clip(_NEARBY_PLACES // len(sites), 32, 400))
-    places = problem.capped(search.within).neighbours(sites, count)
-    allowed = _affordable(problem, search, serving, places, objective, share)
-    answers = []
-    for k, nearby in enumerate(np.asarray(problem.candidates)[places]):
-        without = np.where(serving.site == k, serving.second_cost, serving.cost)
-        first = np.sort(np.unique(nearby, return_index=True)[1])
-        is_free = ~np.isin(nearby[first], np.append(problem.existing, sites))
-        alternatives = nearby[first][allowed[k, first] & is_free]
-        answers.append(WhatIf(problem.objective(search, without), alternatives))
-    return answers
-
-
-def _affordable(
-    problem: Problem, search: Search, serving: Nearest, places: Ints, objective: float, share: float
-) -> Bools:
-    capped, limit = search.goal.leeway(problem, objective, share)
-    if isinstance(cut := capped.costs, CutOffCosts):
-        serving = Nearest(cut.cut(serving.cost), serving.site, cut.cut(serving.second_cost))
-    return move_costs(capped, serving, places, Budget()) < limit
-
-
-def opening_order(problem: Problem, search: Search, sites: Ints) -> list[Step]:
-    """Open the sites one at a time, always the one that helps most next."""
-    sites = np.asarray(sites, np.int64)
-    if not len(sites):
-        return []
-    problem = problem.merged().problem
-    order = sites[_greedy_order(problem, search, sites)]
-    steps, trips = [], problem.existing_cost
-    for batch in pieces(order, _STEPS_AT_ONCE):
+def _objectives(problem: Problem, search: Search, sites: Ints) -> list[float]:
+    """Today's, and that once each site and those before it are open."""
+    steps = [problem.objective(search, trips := problem.existing_cost)]
+    for batch in pieces(sites, _STEPS_AT_ONCE):
         lists = build_lists(problem.costs, batch, trips, np.ones(len(trips)))
-        for k, site in enumerate(batch):
+        for k in range(len(batch)):
             trips = np.minimum(trips, lists.trips(np.array([k])))
-            steps.append(Step(int(site), problem.objective(search, trips)))
+            steps.append(problem.objective(search, trips))
     return steps
 
 
+def _alternatives(
+    problem: Problem, search: Search, sites: Ints, serving: Nearest, objective: float
+) -> list[Ints]:
+    """For each site, the nearby candidates that could take its place at a small loss."""
+    count = int(np.clip(_NEARBY_PLACES // len(sites), 32, 400))
+    nearby = problem.capped(search.within).neighbours(sites, count)
+    capped, limit = search.goal.leeway(problem, objective, _LEEWAY)
+    if isinstance(cut := capped.costs, CutOffCosts):
+        serving = Nearest(cut.cut(serving.cost), serving.site, cut.cut(serving.second_cost))
+    places = problem.candidates[nearby]
+    is_good = move_costs(capped, serving, nearby, Budget()) < limit
+    is_good &= ~np.isin(places, np.append(problem.existing, sites))
+    listed = [row[good] for row, good in zip(places, is_good, strict=True)]
+    return [row[np.sort(np.unique(row, return_index=True)[1])] for row in listed]
+
+
 def _greedy_order(problem: Problem, search: Search, sites: Ints) -> list[int]:
+    """Open the sites one at a time, always the one that helps most next."""
     points = np.flatnonzero(problem.counted)
     weight = np.asarray(problem.weights, np.float64)[points]
     most = int(np.clip(_ORDERING_ENTRIES // len(sites) ** 2, 1000, 100_000))

@@ -1,9 +1,8 @@
 """What each site is worth, where else it could stand, and which comes first."""
 
-import numpy as np
 import pytest
 
-from geochps.solver import Search, opening_order, what_if
+from geochps.solver import Budget, Search, sensitivity, site_worth, solve
 from tests.solver.cases import plane
 
 GOALS = [{"objective": "median"}, {"objective": "center"}, {"objective": "coverage", "within": 200}]
@@ -14,28 +13,36 @@ def case(request):
     return plane(200, 150, p=4, q=request.param)
 
 
+def worth_of_best(case, goal):
+    """Here a facility's number is its column's."""
+    problem, search = case.problem(), Search(**goal)
+    solution = solve(problem, case.p, search, Budget())
+    return solution, site_worth(problem, search, solution, Budget())
+
+
 @pytest.mark.parametrize("goal", GOALS)
-def test_alternatives_are_the_places_that_lose_under_the_share(case, goal):
-    solution = case.solve(**goal)
-    answers = what_if(case.problem(), Search(**goal), np.array(solution.sites), share=0.04)
-    for site, answer in zip(solution.sites, answers, strict=True):
+def test_alternatives_are_the_places_that_lose_under_the_share(case, goal, monkeypatch):
+    monkeypatch.setattr(sensitivity, "_LEEWAY", 0.04)
+    solution, worth = worth_of_best(case, goal)
+    for site, _, loss, alternatives in zip(*worth, strict=True):
         others = set(solution.sites) - {site}
-        assert answer.objective_without == pytest.approx(case.value(others, **goal))
-        assert set(answer.alternatives) == {
+        assert loss == pytest.approx(abs(case.value(others, **goal) - solution.objective))
+        assert set(alternatives) == {
             place
             for place in set(case.candidates) - set(solution.sites)
             if abs(case.value(others | {place}, **goal) / solution.objective - 1) < 0.04
         }
-    assert any(len(answer.alternatives) for answer in answers)
+    assert any(map(len, worth.alternatives))
 
 
 @pytest.mark.parametrize("goal", GOALS)
 def test_each_step_opens_the_site_that_helps_most(case, goal):
-    sites, opened = case.solve(**goal).sites, []
+    (solution, worth), opened = worth_of_best(case, goal), []
     best = max if "within" in goal else min
-    for step in opening_order(case.problem(), Search(**goal), np.array(sites)):
-        values = {site: case.value([*opened, site], **goal) for site in set(sites) - set(opened)}
-        assert step.objective == pytest.approx(values[step.site])
-        assert values[step.site] == best(values.values())
-        opened.append(step.site)
-    assert sorted(opened) == sites
+    for site, objective in zip(worth.facilities, worth.objectives, strict=True):
+        left = set(solution.sites) - set(opened)
+        values = {other: case.value([*opened, other], **goal) for other in left}
+        assert objective == pytest.approx(values[site])
+        assert values[site] == best(values.values())
+        opened.append(site)
+    assert sorted(opened) == solution.sites

@@ -1,4 +1,4 @@
-"""The Lagrangian bound, raised by the volume algorithm of Barahona and Anbil.
+"""The Lagrangian bound of the p-median.
 
 The p-median, with y(j) = 1 where site j opens and x(i, j) = 1 where it serves point i, is
 
@@ -18,29 +18,30 @@ from typing import NamedTuple
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.jit import inlined, kernel, subroutine
+from geochps.jit import kernel, subroutine
+from geochps.solver.bound.volume import BOUND, WORK, judge_trial, set_trial
 from geochps.solver.model.cost_lists import Lists
 
-# Places in Ascent.scalars. BLEND is the most that a subgradient adds to the direction.
-BOUND, STEP, FAILURES, WORK, BLEND = range(5)
 ROUNDING = 1e-14
 
 
 class Ascent(NamedTuple):
-    """`saving` and scalars[BOUND] always belong to `multiplier`, unless the bound is -inf."""
+    """`saving` and state[BOUND] always belong to `multiplier`, unless the bound is -inf."""
 
     multiplier: Floats  # the best multipliers so far
     saving: Floats  # each site's, at those multipliers
+    floor: Floats
     ceiling: Floats  # no multiplier may pass it
     scale: Floats  # how far each multiplier moves, relative to the others
+    metric: Floats  # that times its point's weight
     free: Ints  # the sites still in question, the p best first
     share: Floats  # how often each site has been among the best: the relaxation's solution
     direction: Floats
-    trial_multiplier: Floats
+    trial: Floats
     trial_saving: Floats
     reach: Ints  # how many of a point's entries lie below its trial multiplier
     slope: Floats
-    scalars: Floats
+    state: Floats
 
 
 @subroutine
@@ -70,7 +71,7 @@ def _try_multipliers(lists: Lists, ascent: Ascent, p: int) -> float:
     for site in ascent.free:
         saving[site] = 0.0
     for point in range(len(ascent.multiplier)):
-        multiplier, weight = ascent.trial_multiplier[point], lists.weight[point]
+        multiplier, weight = ascent.trial[point], lists.weight[point]
         begin, end = lists.start[point], lists.start[point + 1]
         sites, cost, reach = lists.site[begin:end], lists.cost[begin:end], 0
         for k in range(len(sites)):
@@ -91,73 +92,22 @@ def _try_multipliers(lists: Lists, ascent: Ascent, p: int) -> float:
             ascent.slope[point] -= lists.column_rank[k] < ascent.reach[point]
             k += 1
         work += k - lists.column_start[site]
-    ascent.scalars[WORK] += work + 15 * len(ascent.multiplier) + 5 * len(ascent.free)
+    ascent.state[WORK] += work + 15 * len(ascent.multiplier) + 5 * len(ascent.free)
     return bound
-
-
-@inlined
-def _projected(ascent: Ascent, point: int, slope: float) -> float:
-    return 0.0 if slope > 0 and ascent.multiplier[point] >= ascent.ceiling[point] else slope
-
-
-@subroutine
-def _keep_trial(ascent: Ascent, bound: float) -> None:
-    ascent.scalars[BOUND] = bound
-    for point in range(len(ascent.multiplier)):
-        ascent.multiplier[point] = ascent.trial_multiplier[point]
-    for site in ascent.free:
-        ascent.saving[site] = ascent.trial_saving[site]
-
-
-@subroutine
-def _blend(lists: Lists, ascent: Ascent, p: int) -> float:
-    """Mix the latest subgradient into the direction. Returns how far the two agree."""
-    agreement, old_norm, new_norm = 0.0, 0.0, 0.0
-    for point in range(len(ascent.multiplier)):
-        metric = lists.weight[point] * ascent.scale[point]
-        old = _projected(ascent, point, ascent.direction[point])
-        new = _projected(ascent, point, ascent.slope[point])
-        agreement += metric * old * new
-        old_norm += metric * old * old
-        new_norm += metric * new * new
-    shortest = (old_norm - agreement) / max(old_norm + new_norm - 2 * agreement, 1e-300)
-    most = ascent.scalars[BLEND]
-    part = min(max(shortest, most / 10), most) if old_norm > 0 else 1.0
-    for point in range(len(ascent.multiplier)):
-        ascent.direction[point] += part * (ascent.slope[point] - ascent.direction[point])
-    for site in ascent.free:
-        ascent.share[site] *= 1 - part
-    for site in ascent.free[:p]:
-        ascent.share[site] += part
-    return agreement
 
 
 @kernel
 def ascend(lists: Lists, ascent: Ascent, p: int, target: float, cutoff: float, steps: int) -> None:
     """Step towards `target`, the best known value, until the bound is `cutoff`."""
-    scalars = ascent.scalars
     for _ in range(steps):
-        norm = 0.0
-        for point in range(len(ascent.multiplier)):
-            slope = _projected(ascent, point, ascent.direction[point])
-            norm += lists.weight[point] * ascent.scale[point] * slope * slope
-        known = norm > 0 and scalars[BOUND] > -np.inf
-        length = scalars[STEP] * (target - scalars[BOUND]) / norm if known else 0.0
-        for point in range(len(ascent.multiplier)):
-            multiplier = (
-                ascent.multiplier[point] + length * ascent.scale[point] * ascent.direction[point]
-            )
-            ascent.trial_multiplier[point] = min(max(multiplier, 0.0), ascent.ceiling[point])
+        set_trial(ascent, ascent.metric, target, True)
         bound = _try_multipliers(lists, ascent, p)
-        agreement = _blend(lists, ascent, p)
-        if bound > scalars[BOUND]:
-            _keep_trial(ascent, bound)
-            scalars[FAILURES] = 0
-            if agreement >= 0:
-                scalars[STEP] = min(2.0, scalars[STEP] * 1.1)
-        else:
-            scalars[FAILURES] += 1
-            if scalars[FAILURES] >= 20:
-                scalars[STEP], scalars[FAILURES] = scalars[STEP] * 0.66, 0
-        if scalars[BOUND] >= cutoff:
+        part, is_kept = judge_trial(ascent, ascent.metric, bound, 20, True)
+        for site in ascent.free:
+            ascent.share[site] *= 1 - part
+            if is_kept:
+                ascent.saving[site] = ascent.trial_saving[site]
+        for site in ascent.free[:p]:
+            ascent.share[site] += part
+        if ascent.state[BOUND] >= cutoff:
             return

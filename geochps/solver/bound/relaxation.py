@@ -5,7 +5,8 @@ import copy
 import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
-from geochps.solver.bound.multipliers import BLEND, BOUND, STEP, WORK, Ascent, ascend
+from geochps.solver.bound.multipliers import Ascent, ascend
+from geochps.solver.bound.volume import BLEND, BOUND, STEP, WORK
 from geochps.solver.model.cost_lists import Lists
 from geochps.solver.model.incumbent import check_bound
 
@@ -26,16 +27,18 @@ class Relaxation:
         self.ascent = Ascent(
             multiplier=np.minimum(multiplier, lists.cap),
             saving=np.zeros(sites),
+            floor=np.zeros(points),
             ceiling=lists.cap,
             scale=scale,
+            metric=lists.weight * scale,
             free=np.flatnonzero(np.diff(lists.column_start)).astype(np.int32),
             share=np.zeros(sites),
             direction=np.zeros(points),
-            trial_multiplier=np.zeros(points),
+            trial=np.zeros(points),
             trial_saving=np.zeros(sites),
             reach=np.zeros(points, np.int32),
             slope=np.zeros(points),
-            scalars=np.array([-np.inf, 0.1, 0.0, 0.0, 0.3]),
+            state=np.array([-np.inf, 0.1, 0.3, 0.0, 0.0]),
         )
 
     @property
@@ -54,17 +57,17 @@ class Relaxation:
 
     def ascend(self, target: float, cutoff: float) -> None:
         """Take a few steps towards `target`, the best known value."""
-        scalars = self.ascent.scalars
-        scalars[WORK] = 0
+        state = self.ascent.state
+        state[WORK] = 0
         if self.is_leaf:
             self.bound = max(self.bound, self.lists.value(self.rounded_plan()))
         else:
             ascend(self.lists, self.ascent, self.p, target, cutoff, _STEPS)
-            self.bound = max(self.bound, float(scalars[BOUND]))
+            self.bound = max(self.bound, float(state[BOUND]))
         self._history.append(self.bound)
         if len(self._history) % 5 == 0 and self.stalled(target, 5, 0.05):
-            scalars[BLEND] = max(0.01, scalars[BLEND] / 2)
-        self.work += float(scalars[WORK])
+            state[BLEND] = max(0.01, state[BLEND] / 2)
+        self.work += float(state[WORK])
 
     def check(self, sites: Ints, value: float) -> None:
         """Only a plan that was ruled out may have a value below the bound."""
@@ -78,7 +81,7 @@ class Relaxation:
 
     def fix_sites(self, cutoff: float) -> None:
         """Fix each site for which the other choice would lift the bound to `cutoff`."""
-        room = cutoff - self.ascent.scalars[BOUND]
+        room = cutoff - self.ascent.state[BOUND]
         if not self.is_leaf and 0 < room < np.inf:
             opened, closed = ruled_in_and_out(self.ascent.saving[self.free], self.p, room)
             self._decide(self.free[opened], self.free[closed])
@@ -110,7 +113,7 @@ class Relaxation:
             self.forced, self.p = np.concatenate([self.forced, opened]), self.p - len(opened)
             ceiling = np.minimum(self.ascent.ceiling, self.lists.trips(opened))
             self.ascent = self.ascent._replace(ceiling=ceiling)
-            self.ascent.scalars[BOUND] = -np.inf
+            self.ascent.state[BOUND] = -np.inf
         live = self.lists.column_start[self.free + 1] - self.lists.column_start[self.free]
         if live.sum() < 0.6 * len(self.lists.site):
             self.lists = self.lists.restricted(keep, self.ascent.ceiling)
@@ -128,7 +131,7 @@ class Relaxation:
         child = copy.copy(self)
         child._history, child.work = [], 0.0
         child.ascent = Ascent._make(part.copy() for part in self.ascent)
-        child.ascent.scalars[[BOUND, STEP, BLEND]] = -np.inf, 0.3, 0.2
+        child.ascent.state[[BOUND, STEP, BLEND]] = -np.inf, 0.3, 0.2
         return child
 
 

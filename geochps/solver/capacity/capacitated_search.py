@@ -8,11 +8,12 @@ import numpy as np
 
 from geochps.arrays import Floats, Ints
 from geochps.errors import InputError
-from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, CostTable, Flows, Limits, Plan
+from geochps.solver.capacity.aggregated_search import AggregatedSearch, needs_aggregation
+from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, CostTable, Flows, Limits, TablePlan
 from geochps.solver.capacity.direct import (
     MOST_OPEN_SITES,
-    Effort,
     Outcome,
+    SearchSettings,
     allocate,
     check_memory,
     full_table,
@@ -29,7 +30,6 @@ from geochps.solver.capacity.feasibility import (
 )
 from geochps.solver.capacity.formulation import NOWHERE, Formulation
 from geochps.solver.capacity.polish.transport import transport
-from geochps.solver.capacity.stand_ins import StandIns, needs_stand_ins
 from geochps.solver.capacity.tidying import least_changed, with_short_trips
 from geochps.solver.model.budget import Budget, OutOfTimeError
 from geochps.solver.model.cost_sources import MatrixCosts
@@ -56,14 +56,16 @@ class CapacitatedSearch:
             None  # the sites of a plan that fails, but might with longer trips
         )
 
-    def _effort(self, proving: bool = False) -> Effort:
+    def _settings(self, proving: bool = False) -> SearchSettings:
         """With a fresh stream, so that the same sites get the same allocation whoever asks."""
-        return Effort(np.random.default_rng(self._search.seed), proving, self._search.memory_bytes)
+        return SearchSettings(
+            np.random.default_rng(self._search.seed), proving, self._search.memory_bytes
+        )
 
     def _routed(self, sites: Ints) -> Formulation:
         """The model of just these sites, on the routing that the problem keeps for the audit."""
         model = self._model.with_sites(sites)
-        check_memory(model, self._effort())
+        check_memory(model, self._settings())
         is_real = model.sites.place != NOWHERE
         trips = self._problem.trips_from(sites[is_real], self._problem.reach(self._goal))
         place = np.where(is_real, np.cumsum(is_real) - 1, NOWHERE)
@@ -106,14 +108,14 @@ class CapacitatedSearch:
 
     def _best(self, model: Formulation, started: Ints) -> Outcome:
         existing, limits = np.arange(self._q), model.limits
-        effort = self._effort(self._search.prove)
+        settings = self._settings(self._search.prove)
         if not limits.most or not self._members.nnz:  # with nothing in reach, any sites will do
-            return self._served_by(self._fewest_changes(limits), effort.proving)
+            return self._served_by(self._fewest_changes(limits), settings.proving)
         start, budget = np.concatenate([started, existing]), self._budget.share(0.95)
-        if needs_stand_ins(model, effort):
-            outcome = StandIns(model, start, effort).solve(budget)
+        if needs_aggregation(model, settings):
+            outcome = AggregatedSearch(model, start, settings).solve(budget)
         else:
-            outcome = search_table(model, start, effort, budget)
+            outcome = search_table(model, start, settings, budget)
         if len(started) and not self._terms.close and outcome.bound < outcome.plan.value:
             given = self._served_by(np.concatenate([existing, started])).plan
             outcome = outcome._replace(plan=min(outcome.plan, given, key=lambda plan: plan.rank))
@@ -129,13 +131,15 @@ class CapacitatedSearch:
     def _served_by(self, facilities: Ints, proving: bool = False) -> Outcome:
         if not self._members.nnz:
             sites, none = np.append(facilities, self._nowhere), np.empty(0, np.int64)
-            return Outcome(Plan(sites, Flows(none, none, np.empty(0)), 0.0, 0.0, np.empty(0)), 0.0)
+            return Outcome(
+                TablePlan(sites, Flows(none, none, np.empty(0)), 0.0, 0.0, np.empty(0)), 0.0
+            )
         is_today = not proving and np.array_equal(facilities, np.arange(self._q))
         known = _TODAY.setdefault(self._problem, {}) if is_today else {}
         if self._search not in known:
             model, sites = self._fixed(facilities)
             budget = self._budget if proving else self._budget.share(0.1)
-            plan, bound, _ = allocate(model, self._effort(proving), budget)
+            plan, bound, _ = allocate(model, self._settings(proving), budget)
             known[self._search] = Outcome(renumbered(plan, sites), bound)
         return known[self._search]
 
@@ -149,12 +153,12 @@ class CapacitatedSearch:
         # Leaving a unit of load out costs more than any chain of moves that could take it in.
         model, load = self._fixed(facilities)[0], self._model.points.load
         cost, size = (
-            full_table(model, self._effort()).cost,
+            full_table(model, self._settings()).cost,
             np.maximum(load, 1e-6 * (load.max() or 1.0)),
         )
         dearest = np.where(np.isfinite(cost), cost, 0.0).max(axis=0) / size
         easier = model.optional(size * (2 * len(facilities) * dearest.max() + 1))
-        plan = allocate(easier, self._effort(), self._budget).plan
+        plan = allocate(easier, self._settings(), self._budget).plan
         doubt = "No way was found to fit it all, though one may exist." * bool(bound < np.inf)
         return self._result(
             renumbered(plan, np.append(facilities, self._model.shape[0])), None, doubt
@@ -162,12 +166,12 @@ class CapacitatedSearch:
 
     def table(self, facilities: Ints) -> CostTable:
         """Of just these facilities, on which any point may be split."""
-        return full_table(replace(self._fixed(facilities)[0], whole=False), self._effort())
+        return full_table(replace(self._fixed(facilities)[0], whole=False), self._settings())
 
     def losses(self, facilities: Ints, new: Ints) -> Floats:
         """What the objective loses without each of `new`, if points may be split."""
         losses, cells = np.full(len(new), np.nan), len(facilities) * self._members.nnz
-        if not 0 < len(new) * cells <= _MOST_LOSS_CELLS or cells > self._effort(True).cells:
+        if not 0 < len(new) * cells <= _MOST_LOSS_CELLS or cells > self._settings(True).cells:
             return losses
         table, sites = self.table(facilities), np.append(facilities, self._nowhere)
         every = np.arange(len(sites))
@@ -182,15 +186,15 @@ class CapacitatedSearch:
                 losses[k] = np.inf if other.excess else other.value - plan.value
         return losses
 
-    def _tidied(self, plan: Plan) -> Plan:
+    def _tidied(self, plan: TablePlan) -> TablePlan:
         if not self._members.nnz:
             return plan
         sites = np.union1d(plan.sites, np.flatnonzero(self._problem.may_close))
-        table = full_table(self._routed(sites), self._effort())
+        table = full_table(self._routed(sites), self._settings())
         local = renumbered(plan, np.searchsorted(sites, np.arange(self._model.shape[0])))
         return renumbered(least_changed(table, local, self._goal.priced), sites)
 
-    def _result(self, plan: Plan, bound: float | None, warning: str = "") -> SearchResult:
+    def _result(self, plan: TablePlan, bound: float | None, warning: str = "") -> SearchResult:
         model, budget, count = self._model, self._budget, len(self._problem.facilities)
         facilities = plan.sites[plan.sites < count]
         flows = plan.flows.take(plan.flows.site < count)
@@ -198,7 +202,7 @@ class CapacitatedSearch:
         if bound is not None and len(flows.point) and is_free:
             weight = self._members @ self._problem.weights
             flows = with_short_trips(
-                self._routed(facilities), facilities, flows, weight, self._effort(), budget
+                self._routed(facilities), facilities, flows, weight, self._settings(), budget
             )
         members = self._members[flows.point]
         size = np.diff(members.indptr)

@@ -58,7 +58,7 @@ class Flows(NamedTuple):
         return Flows(self.point[lines], self.site[lines], self.share[lines])
 
 
-class Plan(NamedTuple):
+class TablePlan(NamedTuple):
     sites: Ints  # the open ones, in ascending order
     flows: Flows
     value: float
@@ -80,7 +80,7 @@ class Plan(NamedTuple):
         return main
 
 
-def scored(table: CostTable, sites: Ints, flows: Flows, price: Floats) -> Plan:
+def scored(table: CostTable, sites: Ints, flows: Flows, price: Floats) -> TablePlan:
     """A plan whose value and excess are worked out afresh from its flows."""
     cost = table.cost[flows.site, flows.point]
     routed = np.isfinite(cost)
@@ -90,10 +90,10 @@ def scored(table: CostTable, sites: Ints, flows: Flows, price: Floats) -> Plan:
     excess = (used - table.capacity)[used > table.capacity * FIT**4].sum()
     excess += (table.load[stranded] + 1).sum()
     value = (flows.share * cost[routed]).sum() + table.site_cost[sites].sum()
-    return Plan(np.sort(sites), flows, float(value), float(excess), price)
+    return TablePlan(np.sort(sites), flows, float(value), float(excess), price)
 
 
-def cutoff_for(table: CostTable, plan: Plan) -> float:
+def cutoff_for(table: CostTable, plan: TablePlan) -> float:
     """The bound that proves a plan optimal, but for rounding in the figure that people see."""
     size = min(plan.value, abs(table.total - plan.value) or plan.value)
     return plan.value - _PRECISION * size

@@ -6,7 +6,7 @@ import numpy as np
 
 from geochps.arrays import Ints
 from geochps.errors import InputError
-from geochps.solver.capacity.cost_table import KEPT, CostTable, Plan, cutoff_for, nearness
+from geochps.solver.capacity.cost_table import KEPT, CostTable, TablePlan, cutoff_for, nearness
 from geochps.solver.capacity.formulation import Formulation
 from geochps.solver.capacity.polish.rounding import rounded
 from geochps.solver.capacity.polish.transport import dual_value, transport
@@ -19,12 +19,12 @@ MOST_OPEN_SITES = 3_000
 
 
 class Outcome(NamedTuple):
-    plan: Plan  # its sites are those of the formulation; its prices mean nothing
+    plan: TablePlan  # its sites are those of the formulation; its prices mean nothing
     bound: float  # the plan's value if that is proved optimal; inf if it is proved that none fits
     warning: str = ""
 
 
-class Effort(NamedTuple):
+class SearchSettings(NamedTuple):
     random: np.random.Generator
     proving: bool
     memory_bytes: int
@@ -47,7 +47,7 @@ def patience(model: Formulation, budget: Budget) -> float:
     )
 
 
-def renumbered(plan: Plan, sites: Ints) -> Plan:
+def renumbered(plan: TablePlan, sites: Ints) -> TablePlan:
     return plan._replace(
         sites=np.sort(sites[plan.sites]), flows=plan.flows._replace(site=sites[plan.flows.site])
     )
@@ -58,35 +58,35 @@ def outcome_of(search: TableSearch, sites: Ints) -> Outcome:
     return Outcome(renumbered(search.best, sites), np.inf if is_impossible else search.bound)
 
 
-def check_memory(model: Formulation, effort: Effort) -> None:
+def check_memory(model: Formulation, settings: SearchSettings) -> None:
     sites, points = model.shape
-    if (needed := _BYTES_PER_CELL * sites * points) > effort.memory_bytes:
+    if (needed := _BYTES_PER_CELL * sites * points) > settings.memory_bytes:
         raise InputError(
             f"Allocating {points:,} demand points to {sites:,} sites needs about "
-            f"{needed / 1e6:,.0f} MB, and `memory` allows {effort.memory_bytes / 1e6:,.4g} MB. "
+            f"{needed / 1e6:,.0f} MB, and `memory` allows {settings.memory_bytes / 1e6:,.4g} MB. "
             "Raise `memory`, or use fewer points."
         )
 
 
-def full_table(model: Formulation, effort: Effort) -> CostTable:
-    check_memory(model, effort)
+def full_table(model: Formulation, settings: SearchSettings) -> CostTable:
+    check_memory(model, settings)
     return model.table(model.trips(Budget()))
 
 
-def allocate(model: Formulation, effort: Effort, budget: Budget) -> Outcome:
+def allocate(model: Formulation, settings: SearchSettings, budget: Budget) -> Outcome:
     """The best allocation found to a model's sites, which are all open."""
-    table, every = full_table(model, effort), np.arange(model.shape[0])
+    table, every = full_table(model, settings), np.arange(model.shape[0])
     plan = transport(table, every, Budget())[0]
     if plan.excess:
         return Outcome(plan, np.inf)
     bound = dual_value(table, plan)
     if model.whole and not plan.is_whole:
-        if effort.proving or model.shape[1] <= 100 * len(every):
+        if settings.proving or model.shape[1] <= 100 * len(every):
             near = nearness(model.trips(Budget()), model.open_count)
-            search = TableSearch(table, near, True, effort.random, [every], budget)
-            search.run(0.2 * patience(model, budget), budget, effort.proving, reporting=False)
+            search = TableSearch(table, near, True, settings.random, [every], budget)
+            search.run(0.2 * patience(model, budget), budget, settings.proving, reporting=False)
             return outcome_of(search, every)
-        plan = rounded(table, plan, effort.random, budget)
+        plan = rounded(table, plan, settings.random, budget)
     is_proved = not plan.excess and bound >= cutoff_for(table, plan)
     return Outcome(plan, plan.value if is_proved else max(bound, 0.0))
 
@@ -99,9 +99,13 @@ def starts_for(model: Formulation, start: Ints) -> list[Ints]:
     return [start, np.argsort(-capacity, kind="stable")[: model.open_count]]
 
 
-def search_table(model: Formulation, start: Ints, effort: Effort, budget: Budget) -> Outcome:
+def search_table(
+    model: Formulation, start: Ints, settings: SearchSettings, budget: Budget
+) -> Outcome:
     """`start` holds the sites to try first, in order."""
     table, near = model.searchable(Budget())
-    search = TableSearch(table, near, model.whole, effort.random, starts_for(model, start), budget)
-    search.run(patience(model, budget), budget, effort.proving)
+    search = TableSearch(
+        table, near, model.whole, settings.random, starts_for(model, start), budget
+    )
+    search.run(patience(model, budget), budget, settings.proving)
     return outcome_of(search, np.arange(model.shape[0]))

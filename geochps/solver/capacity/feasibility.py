@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from geochps.arrays import Floats
 from geochps.solver.capacity.cost_table import CLOSABLE, FIT, KEPT, NEW, Limits
-from geochps.solver.capacity.formulation import NOWHERE, Formulation, Points, Sites
+from geochps.solver.capacity.formulation import NOWHERE, Formulation, Points, SiteTerms
 from geochps.solver.combined_costs import CustomerCosts
 from geochps.solver.model.cost_sources import Costs, nearest
 from geochps.solver.model.no_plan import NoPlanError
@@ -35,7 +35,7 @@ def formulate(problem: Problem, goal: Median) -> tuple[Formulation, csr_array]:
     kind[: len(problem.existing)] = np.where(problem.may_close, CLOSABLE, KEPT)
     rent, handling = (by_facility(x) * goal.priced for x in (terms.site_cost, terms.handling_cost))
     capacity, supply_cost = by_facility(terms.capacity, np.inf), by_facility(terms.supply_cost)
-    sites = Sites(problem.facilities, capacity, rent, supply_cost, handling, kind)
+    sites = SiteTerms(problem.facilities, capacity, rent, supply_cost, handling, kind)
     is_near = np.isfinite(problem.least_cost) & (problem.least_cost <= reach)
     counted = np.flatnonzero(problem.is_asked(goal) & is_near & ~problem.is_too_far(goal))
     number = counted if terms.customer is None else terms.customer[counted]

@@ -33,7 +33,7 @@ class Points(NamedTuple):
     unserved_cost: Floats  # inf where it must be served
 
 
-class Sites(NamedTuple):
+class SiteTerms(NamedTuple):
     place: Ints  # its number in the costs
     capacity: Floats
     site_cost: Floats
@@ -41,13 +41,13 @@ class Sites(NamedTuple):
     handling_cost: Floats
     kind: Ints
 
-    def take(self, sites: Ints) -> "Sites":
-        return Sites._make(part[sites] for part in self)
+    def take(self, sites: Ints) -> "SiteTerms":
+        return SiteTerms._make(part[sites] for part in self)
 
 
 @kernel
 def _trips_to_costs(
-    trips: Floats, points: Points, sites: Sites, whole: bool, dearest: Floats
+    trips: Floats, points: Points, sites: SiteTerms, whole: bool, dearest: Floats
 ) -> None:
     for site in range(len(trips)):
         row, room = trips[site], FIT * sites.capacity[site]
@@ -68,7 +68,7 @@ def _trips_to_costs(
 class Formulation:
     costs: Costs
     points: Points
-    sites: Sites
+    sites: SiteTerms
     limits: Limits
     reach: float  # the longest trip
     whole: bool  # False too where no capacity can bind, since no point is then split
@@ -97,7 +97,7 @@ class Formulation:
     ) -> "Formulation":
         """With a last site that stands for leaving a point unserved, at that cost."""
         nowhere = NOWHERE, np.inf, 0.0, 0.0, 0.0, KEPT
-        sites = Sites._make(
+        sites = SiteTerms._make(
             np.append(part, value).astype(part.dtype)
             for part, value in zip(self.sites, nowhere, strict=True)
         )

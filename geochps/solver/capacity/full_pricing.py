@@ -8,19 +8,19 @@ from scipy import sparse
 
 from geochps.arrays import Floats, Ints, pieces
 from geochps.jit import in_parallel, kernel
-from geochps.solver.capacity.cost_table import FIT, KEPT, NEW, CostTable
-from geochps.solver.capacity.formulation import NOWHERE, Formulation
-from geochps.solver.capacity.proof.fixing import Valuation, valued
-from geochps.solver.capacity.proof.knapsack import empty_items
-from geochps.solver.capacity.proof.lagrangian import (
+from geochps.solver.capacity.bound.fixing import Valuation, valued
+from geochps.solver.capacity.bound.knapsack import empty_items
+from geochps.solver.capacity.bound.lagrangian import (
     Columns,
+    Packing,
     Subproblem,
-    Worth,
     dense_columns,
+    new_packing,
     pack_sites,
     subproblem,
-    worth_of,
 )
+from geochps.solver.capacity.cost_table import FIT, KEPT, NEW, CostTable
+from geochps.solver.capacity.formulation import NOWHERE, Formulation
 from geochps.solver.model.budget import Budget
 
 _ENTRIES_AT_ONCE, _EXACT_SITES = 5_000_000, 200
@@ -46,21 +46,21 @@ def price_all_sites(
     )
     sub = subproblem(table, False, dense_columns(none))
     sub = sub._replace(free=order[sites.kind[order] != KEPT])
-    worth, real, size = worth_of(sub, price), order[sites.place[order] != NOWHERE], 64
+    packing, real, size = new_packing(sub, price), order[sites.place[order] != NOWHERE], 64
     unserved = np.maximum(multiplier - points.unserved_cost, 0)
-    worth.value[sites.place == NOWHERE] = -FIT * unserved.sum()
+    packing.value[sites.place == NOWHERE] = -FIT * unserved.sum()
     if not is_exact:
-        worth.value[real] = _estimated_worth(model, multiplier, real, price[real], budget)
-        best = np.argsort(worth.value[real], kind="stable")[: _EXACT_SITES + 2 * model.open_count]
+        packing.value[real] = _estimated_worth(model, multiplier, real, price[real], budget)
+        best = np.argsort(packing.value[real], kind="stable")[: _EXACT_SITES + 2 * model.open_count]
         real = real[np.union1d(best, np.flatnonzero(sites.kind[real] != NEW))]
     while len(real):
         batch, real = real[:size], real[size:]
         columns = _paying_entries(model, multiplier, batch, budget)
-        pack = partial(_pack, sub._replace(columns=columns), worth, multiplier)
+        pack = partial(_pack, sub._replace(columns=columns), packing, multiplier)
         in_parallel(pack, pieces(batch, 1 + len(batch) // 8))
         size = int(np.clip(size * _ENTRIES_AT_ONCE / (len(columns.cost) + 1), 32, 16 * size))
-    worth.is_exact[:] = True
-    return valued(sub, worth, multiplier)
+    packing.is_exact[:] = True
+    return valued(sub, packing, multiplier)
 
 
 class _Offers(NamedTuple):
@@ -111,9 +111,9 @@ def _paying_radius(model: Formulation, multiplier: Floats, sites: Ints) -> Float
     return model.radius(np.where(multiplier > 0, FIT * worth - supply, 0.0).clip(min=0))
 
 
-def _pack(sub: Subproblem, worth: Worth, multiplier: Floats, sites: Ints) -> None:
+def _pack(sub: Subproblem, packing: Packing, multiplier: Floats, sites: Ints) -> None:
     items = empty_items(int(sub.columns.length[sites].max()) + 1)
-    pack_sites(sub, worth._replace(items=items), multiplier, sites)
+    pack_sites(sub, packing._replace(items=items), multiplier, sites)
 
 
 def _paying_entries(model: Formulation, multiplier: Floats, sites: Ints, budget: Budget) -> Columns:

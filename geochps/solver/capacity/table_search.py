@@ -11,18 +11,18 @@ import numpy as np
 
 from geochps.arrays import Floats, Ints
 from geochps.jit import in_parallel
-from geochps.solver.capacity.cost_table import KEPT, CostTable, Nearness, Plan, cutoff_for
+from geochps.solver.capacity.bound.tree import Tree
+from geochps.solver.capacity.bound.tree_node import TreeNode
+from geochps.solver.capacity.cost_table import KEPT, CostTable, Nearness, TablePlan, cutoff_for
 from geochps.solver.capacity.polish.construction import constructed, first_multipliers
 from geochps.solver.capacity.polish.improvisers import (
     SplitImproviser,
     WholeImproviser,
-    is_lumpy,
+    has_large_points,
     is_unlimited,
 )
 from geochps.solver.capacity.polish.rounding import rounded
 from geochps.solver.capacity.polish.split_points import SplitSearch
-from geochps.solver.capacity.proof.tree import Tree
-from geochps.solver.capacity.proof.tree_node import TreeNode
 from geochps.solver.harmony.memory import Harmony, HarmonyMemory
 from geochps.solver.harmony.random_streams import new_stream
 from geochps.solver.harmony.rules import FIRST_RATES, LAST_RATES, Rules, rates_at
@@ -53,23 +53,26 @@ class TableSearch:
     ) -> None:
         self.table, self._whole, self._random, self._budget = table, whole, random, budget
         self.work = self._improved_at = self._restarts = 0
-        self.memory, self._plans = HarmonyMemory(_MEMORY_SIZE, len(table.load)), dict[float, Plan]()
+        self.memory, self._plans = (
+            HarmonyMemory(_MEMORY_SIZE, len(table.load)),
+            dict[float, TablePlan](),
+        )
         first = SplitSearch(table, near, Budget())  # a first plan is finished whatever the time
         plans = [first.allocate(constructed(table, near, start, random)) for start in starts]
         plan = self._best_split = min(plans, key=lambda each: each.rank)
-        self._is_lumpy = is_lumpy(table, whole, len(plan.sites))
+        self._has_large_points = has_large_points(table, whole, len(plan.sites))
         self.best = (
             rounded(table, plan, random, budget, 0.2) if whole and not plan.is_whole else plan
         )
-        self._remember(self.best if self._is_lumpy else plan)
+        self._remember(self.best if self._has_large_points else plan)
         is_split = not whole and not is_unlimited(table)
         self._is_integral = not is_split and all_whole(table.site_cost, table.cost.reshape(-1))
         multiplier = first_multipliers(table, plan) if multiplier is None else multiplier
         self.root = TreeNode(_affordable(table, self.value), whole, multiplier)
         self._tree = Tree(self.root, budget)
-        kind = WholeImproviser if self._is_lumpy else SplitImproviser
+        kind = WholeImproviser if self._has_large_points else SplitImproviser
         self._improvisers = [kind(table, near, budget) for _ in range(_TASKS)]
-        self._suggestion: Plan | None = None  # from the bound, to be searched from next
+        self._suggestion: TablePlan | None = None  # from the bound, to be searched from next
         self._round_work = int(np.clip(10 * first.work, _LEAST_ROUND_WORK, _MOST_ROUND_WORK))
 
     @property
@@ -111,7 +114,7 @@ class TableSearch:
         with suppress(OutOfTimeError):
             while self.bound < self.value and not tree.is_exhausted and not budget.spent():
                 idle = (self.work - self._improved_at) / patience
-                if self._whole and not self._is_lumpy:  # what is left then is the rounding
+                if self._whole and not self._has_large_points:  # what is left then is the rounding
                     idle /= np.clip((1 - self.bound / self.value) / _SMALL_GAP, 0.2, 1.0)
                 is_stalled = idle > 1 and tree.is_rooted and not self._suggestion
                 if is_stalled and not proving:
@@ -124,7 +127,7 @@ class TableSearch:
         # The first rounds are short, since a small problem is often proved in them.
         work = min(self._round_work, _FIRST_ROUND_WORK + self.work // 2)
         rates = rates_at(FIRST_RATES, LAST_RATES, progress)
-        tasks: list[Callable[[], list[Plan]]] = self._tree.tasks(
+        tasks: list[Callable[[], list[TablePlan]]] = self._tree.tasks(
             explorers, self.value, self.cutoff, work, self._random
         )
         for improviser in self._improvisers[len(tasks) :]:
@@ -144,11 +147,11 @@ class TableSearch:
         root, count = self.root, 4 * len(self.best.sites) + 40
         free = root.sub.free if len(root.sub.free) else np.arange(len(self.table.kind))
         if len(free) > count:
-            urge = np.where(root.volume.share > 1e-3, -root.volume.share, root.to_open)
-            free = free[np.argsort(urge[free], kind="stable")[:count]]
+            priority = np.where(root.volume.share > 1e-3, -root.volume.share, root.to_open)
+            free = free[np.argsort(priority[free], kind="stable")[:count]]
         return free.astype(np.int32)
 
-    def _next_start(self) -> Plan:
+    def _next_start(self) -> TablePlan:
         suggestion, self._suggestion, harmonies = self._suggestion, None, self.memory.harmonies
         other = harmonies[self._random.integers(len(harmonies))]
         return (
@@ -156,11 +159,11 @@ class TableSearch:
             or self._plans[(self.memory.best if self._random.random() < 0.5 else other).value]
         )
 
-    def offer(self, plan: Plan) -> None:
+    def offer(self, plan: TablePlan) -> None:
         is_usable = plan.is_whole or not self._whole
-        if is_usable or not self._is_lumpy:
+        if is_usable or not self._has_large_points:
             self._remember(plan)
-        if self._is_lumpy and (plan.price.any() or not is_usable):
+        if self._has_large_points and (plan.price.any() or not is_usable):
             self._suggestion = plan
         elif not is_usable and plan.rank < self._best_split.rank and plan.value < self.value:
             self._note_gain(self._best_split, plan)
@@ -169,11 +172,11 @@ class TableSearch:
             self._note_gain(self.best, plan)
             self.best = plan
 
-    def _note_gain(self, old: Plan, new: Plan) -> None:
+    def _note_gain(self, old: TablePlan, new: TablePlan) -> None:
         if new.excess < old.excess or new.value < old.value * (1 - _LEAST_GAIN):
             self._improved_at = self.work
 
-    def _remember(self, plan: Plan) -> None:
+    def _remember(self, plan: TablePlan) -> None:
         value = plan.value
         if plan.excess:  # so that it ranks below every feasible plan
             value += self.table.ceiling * (1 + plan.excess / (self.table.load.mean() or 1.0))

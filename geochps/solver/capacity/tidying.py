@@ -5,15 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.solver.capacity.cost_table import CLOSABLE, FIT, NEW, CostTable, Flows, Plan, scored
-from geochps.solver.capacity.direct import Effort, full_table
+from geochps.solver.capacity.cost_table import (
+    CLOSABLE,
+    FIT,
+    NEW,
+    CostTable,
+    Flows,
+    TablePlan,
+    scored,
+)
+from geochps.solver.capacity.direct import SearchSettings, full_table
 from geochps.solver.capacity.formulation import Formulation, Points
 from geochps.solver.capacity.polish.rounding import rounded
 from geochps.solver.capacity.polish.transport import transport
 from geochps.solver.model.budget import Budget
 
 
-def least_changed(table: CostTable, plan: Plan, may_shrink: bool) -> Plan:
+def least_changed(table: CostTable, plan: TablePlan, may_shrink: bool) -> TablePlan:
     """Undo each opening or move that does not pay, and each closure that saves nothing.
 
     The table holds the plan's sites and the existing ones that it closes. Unless `may_shrink`, a
@@ -56,7 +64,12 @@ def least_changed(table: CostTable, plan: Plan, may_shrink: bool) -> Plan:
 
 
 def with_short_trips(
-    model: Formulation, sites: Ints, flows: Flows, weight: Floats, effort: Effort, budget: Budget
+    model: Formulation,
+    sites: Ints,
+    flows: Flows,
+    weight: Floats,
+    settings: SearchSettings,
+    budget: Budget,
 ) -> Flows:
     """Where trips cost nothing: the same demand served, by the shortest trips that fit.
 
@@ -67,14 +80,14 @@ def with_short_trips(
     part, load = np.bincount(line, share), model.points.load
     points = Points(part * weight[covered], part * load[covered], np.full(len(covered), np.inf))
     trips = replace(model, costs=model.costs.of_demand(covered), points=points).fixed(every)
-    table = full_table(trips, effort)
+    table = full_table(trips, settings)
     flows = Flows(line, np.searchsorted(sites, site), share / part[line])
     plans = [
         scored(table, every, flows, np.zeros(len(sites))),
         transport(table, every, Budget())[0],
     ]
     if model.whole and not plans[1].is_whole:
-        plans = [plans[0], *(rounded(table, each, effort.random, budget) for each in plans)]
+        plans = [plans[0], *(rounded(table, each, settings.random, budget) for each in plans)]
     best = min(plans, key=lambda each: each.rank).flows
     part = np.where(part > 1 - 1e-12, 1.0, part)
     return Flows(covered[best.point], sites[best.site], best.share * part[best.point])

@@ -24,14 +24,14 @@ _MARGIN = 1e-6
 _ENTRIES_PER_LOOK = 10_000_000
 
 
-class Relaxation(NamedTuple):
+class CoverRelaxation(NamedTuple):
     """An estimate of the linear relaxation's solution, which `ascend` improves in place."""
 
     opened: Floats  # by column: the share of it that is open
     multiplier: Floats  # by row
 
     @classmethod
-    def blank(cls, covers: sparse.csr_array) -> "Relaxation":
+    def blank(cls, covers: sparse.csr_array) -> "CoverRelaxation":
         return cls(np.zeros(covers.shape[1]), np.zeros(covers.shape[0]))
 
     def ascend(self, covers: sparse.csr_array, p: int, steps: int, budget: Budget) -> Bools:
@@ -58,7 +58,7 @@ def _sum_over(rows: Rows, row: int, values: Floats) -> float:
 def _ascend(
     rows: Rows,
     columns: Rows,
-    relaxation: Relaxation,
+    relaxation: CoverRelaxation,
     most: float,
     steps: int,
     possible: Bools,

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from geochps.arrays import Bools, Ints
-from geochps.solver.center.cover_bound import Relaxation
+from geochps.solver.center.cover_bound import CoverRelaxation
 from geochps.solver.center.dominance import reduced
 from geochps.solver.model.budget import Budget
 
@@ -22,11 +22,11 @@ _MOST_ROWS_PAIRED = 1000
 class _Node(NamedTuple):
     covers: sparse.csr_array
     columns: Ints  # their numbers at the root
-    relaxation: Relaxation
+    relaxation: CoverRelaxation
 
     def with_columns(self, keep: Bools) -> "_Node":
         opened, multiplier = self.relaxation
-        relaxation = Relaxation(opened[keep], multiplier.copy())
+        relaxation = CoverRelaxation(opened[keep], multiplier.copy())
         return _Node(self.covers[:, keep], self.columns[keep], relaxation)
 
     @property
@@ -39,7 +39,7 @@ class CoverTree:
 
     def __init__(self, covers: sparse.csr_array, p: int) -> None:
         self._p, self._steps = p, _ROOT_STEPS
-        self._waiting = [_Node(covers, np.arange(covers.shape[1]), Relaxation.blank(covers))]
+        self._waiting = [_Node(covers, np.arange(covers.shape[1]), CoverRelaxation.blank(covers))]
 
     @property
     def refuted(self) -> bool:
@@ -65,7 +65,9 @@ class CoverTree:
         if node.has_empty_row:
             return node
         covers, rows, columns = reduced(node.covers, np.zeros(len(node.columns), np.bool_))
-        relaxation = Relaxation(node.relaxation.opened[columns], node.relaxation.multiplier[rows])
+        relaxation = CoverRelaxation(
+            node.relaxation.opened[columns], node.relaxation.multiplier[rows]
+        )
         possible = relaxation.ascend(covers, self._p, self._steps, budget)
         self._steps = _STEPS
         return _Node(covers, node.columns[columns], relaxation).with_columns(possible)
@@ -90,10 +92,15 @@ def _children(node: _Node) -> list[_Node]:
     others = np.delete(np.arange(len(multiplier)), pair)
     merged = sparse.vstack([covers[others], sparse.csr_array(common[None])], format="csr")
     multiplier = np.append(multiplier[others], multiplier[first] + multiplier[second])
-    return [node.with_columns(~common), _Node(merged, node.columns, Relaxation(opened, multiplier))]
+    return [
+        node.with_columns(~common),
+        _Node(merged, node.columns, CoverRelaxation(opened, multiplier)),
+    ]
 
 
-def _branching_rows(covers: sparse.csr_array, relaxation: Relaxation) -> tuple[int, int] | None:
+def _branching_rows(
+    covers: sparse.csr_array, relaxation: CoverRelaxation
+) -> tuple[int, int] | None:
     """Two rows with high multipliers, whose common columns are about half open in all."""
     opened, multiplier = relaxation
     highest = np.argsort(-multiplier, kind="stable")

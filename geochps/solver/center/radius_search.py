@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.solver.center.cover_bound import Relaxation
+from geochps.solver.center.cover_bound import CoverRelaxation
 from geochps.solver.center.cover_branching import CoverTree
 from geochps.solver.center.critical_points import CriticalPoints
 from geochps.solver.center.set_cover import SetCover
@@ -128,7 +128,11 @@ class RadiusSearch:
         high = self._ceiling
         while high * (1 - resolution) > self._bound:
             cover = self._cover(_between(self._bound, high), budget)
-            if Relaxation.blank(cover.covers).ascend(cover.covers, self._p, steps, budget).any():
+            if (
+                CoverRelaxation.blank(cover.covers)
+                .ascend(cover.covers, self._p, steps, budget)
+                .any()
+            ):
                 high = cover.last_cost
             else:
                 self._raise_bound(cover.next_cost)

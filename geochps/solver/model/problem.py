@@ -28,9 +28,6 @@ class Problem:
     terms: Terms = field(default_factory=Terms)
     _routed: dict[Any, Any] = field(default_factory=dict, repr=False)
 
-    def reweighted(self, weights: Floats) -> "Problem":
-        return replace(self, weights=weights)
-
     def merged(self) -> "Merged":
         """The plain problem with one point for each place, which has all the weight there."""
         if "places" not in self._routed:
@@ -72,9 +69,15 @@ class Problem:
 
     @property
     def terms_in_force(self) -> list[str]:
-        """Customers at one place are none: they stay together, or `capacity` is what binds."""
-        names = self.terms.in_force
-        return [name for name in names if name != "customer_column" or self.customers_span_places]
+        """By the names that users know. Customers at one place part only under a capacity."""
+        given = {
+            "capacity": self.terms.capacity is not None,
+            "max_trip": self.terms.max_trip is not None,
+            "supply": self.terms.supply_cost is not None,
+            "close": self.terms.close > 0,
+            "customer_column": self.customers_span_places,
+        }
+        return [name for name, is_given in given.items() if is_given]
 
     def is_plain(self, goal: Median) -> bool:
         return not self.terms_in_force and not goal.priced
@@ -154,10 +157,6 @@ class Problem:
         routed = self._routed.setdefault(within, {})
         return Capped(costs, candidates, cap, weight, graded=within is None, routed=routed)
 
-    def allocation(self, new_sites: Ints) -> Allocation:
-        is_open = np.append(np.ones(len(self.existing)), np.isin(self.candidates, new_sites))
-        return self.nearest_allocation(np.flatnonzero(is_open))
-
     def nearest_allocation(self, facilities: Ints) -> Allocation:
         """Each point goes to the nearest of these, or on a tie to the earlier."""
         is_today = np.array_equal(facilities, np.arange(len(self.existing)))
@@ -218,8 +217,3 @@ class Problem:
 class Merged(NamedTuple):
     problem: Problem
     place: Ints  # for each point before the merging, its point in `problem`
-
-
-def score(problem: Problem, search: Search, new_sites: Ints) -> float:
-    """The exact objective of the existing sites together with `new_sites`."""
-    return problem.objective(search, problem.trips(problem.allocation(new_sites)))

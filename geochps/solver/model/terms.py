@@ -48,15 +48,3 @@ class Terms:
         arrays = {name: getattr(self, name) for name in _BY_FACILITY}
         cut = {name: values[facilities] for name, values in arrays.items() if values is not None}
         return replace(self, keep=keep, **cut)
-
-    @property
-    def in_force(self) -> list[str]:
-        """The options that bind a plan, by the names that users know."""
-        given = {
-            "capacity": self.capacity is not None,
-            "max_trip": self.max_trip is not None,
-            "supply": self.supply_cost is not None,
-            "close": self.close > 0,
-            "customer_column": self.customer is not None,
-        }
-        return [name for name, is_given in given.items() if is_given]

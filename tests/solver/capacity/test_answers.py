@@ -87,7 +87,7 @@ def test_sites_that_are_too_small_serve_what_they_can(split):
     "more",
     [{}, {"split": True}, {"objective": "coverage", "within": 0.2}, {"close": 1, "max_trip": 0.6}],
 )
-def test_stand_ins_bound_the_full_problem(more):
+def test_aggregated_searches_bound_the_full_problem(more):
     random = np.random.default_rng(1)
     costs, weights = (
         cdist(random.random((500, 2)), random.random((160, 2))),
@@ -130,7 +130,7 @@ def test_trips_that_cost_nothing_are_short_all_the_same(search):
     assert solve(problem, 0, search, Budget()).allocation.cost.tolist() == [0, 1, 2, 2, 1, 0]
 
 
-def test_stand_ins_hold_enough_sites_where_many_share_a_place():
+def test_samples_hold_enough_sites_where_many_share_a_place():
     costs = np.repeat(np.random.default_rng(0).integers(1, 100, (300, 3)), 40, axis=1) * 1.0
     terms = Terms(capacity=np.full(120, 300.0 / 5))
     problem = Problem(MatrixCosts(costs), np.ones(300), np.arange(0), np.arange(120), terms)

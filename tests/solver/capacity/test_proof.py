@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from geochps.solver import Budget
+from geochps.solver.capacity.bound.fixing import value_sites
+from geochps.solver.capacity.bound.lagrangian import dense_columns, subproblem
+from geochps.solver.capacity.bound.tree import Tree
+from geochps.solver.capacity.bound.tree_node import TreeNode
 from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, NEW, CostTable, Limits
-from geochps.solver.capacity.formulation import Formulation, Points, Sites
+from geochps.solver.capacity.formulation import Formulation, Points, SiteTerms
 from geochps.solver.capacity.full_pricing import price_all_sites
 from geochps.solver.capacity.polish.transport import dual_value, transport
-from geochps.solver.capacity.proof.fixing import value_sites
-from geochps.solver.capacity.proof.lagrangian import dense_columns, subproblem
-from geochps.solver.capacity.proof.tree import Tree
-from geochps.solver.capacity.proof.tree_node import TreeNode
 from geochps.solver.model.cost_sources import MatrixCosts
 
 seeds = st.integers(0, 10**6)
@@ -133,7 +133,7 @@ def test_branching_alone_finds_the_optimum_just_below_a_cutoff(seed, whole):
 def test_pricing_without_a_table_gives_the_table_s_bound(seed, is_exact):
     random, table = np.random.default_rng(seed), random_table(seed, points=30, sites=260)
     points = Points(random.integers(0, 4, 30) * 1.0, table.load, np.full(30, np.inf))
-    sites = Sites(
+    sites = SiteTerms(
         np.arange(260), table.capacity / 3, table.site_cost, *random.random((2, 260)), table.kind
     )
     model = Formulation(MatrixCosts(table.cost.T.copy()), points, sites, table.limits, 15.0, False)

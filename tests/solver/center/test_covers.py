@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, sparse
 
 from geochps.solver import Budget
-from geochps.solver.center.cover_bound import Relaxation
+from geochps.solver.center.cover_bound import CoverRelaxation
 from geochps.solver.center.cover_branching import CoverTree
 from geochps.solver.center.dominance import Rows, distinct_items, reduced
 from geochps.solver.center.vertex_weighting import VertexWeighting
@@ -58,7 +58,7 @@ def test_the_bound_reaches_the_linear_relaxation_and_rules_out_no_useful_column(
     covers = random_cover(seed, 30, 25, 0.08)
 
     def possible(p):
-        return Relaxation.blank(covers).ascend(covers, p, 2000, Budget())
+        return CoverRelaxation.blank(covers).ascend(covers, p, 2000, Budget())
 
     assert not possible(fewest(covers, whole=False) - 0.01).any()
     least = fewest(covers)

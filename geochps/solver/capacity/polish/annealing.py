@@ -11,7 +11,7 @@ import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.jit import inlined, int64, kernel, subroutine
-from geochps.solver.capacity.cost_table import FIT, CostTable, Flows, Nearness, Plan, scored
+from geochps.solver.capacity.cost_table import FIT, CostTable, Flows, Nearness, TablePlan, scored
 from geochps.solver.capacity.polish.replacement import (
     Opening,
     Region,
@@ -36,11 +36,11 @@ from geochps.solver.harmony.random_streams import below, uniform
 from geochps.solver.harmony.rules import Rules
 from geochps.solver.model.cost_lists import Lists
 
-# Places in _Walk.totals.
+# Places in _Annealing.totals.
 _VALUE, _EXCESS, _BEST_VALUE, _BEST_EXCESS, _RATE = range(5)
 
 
-class _Walk(NamedTuple):
+class _Annealing(NamedTuple):
     """The current plan's points, linked by site, and the best plan so far."""
 
     opening: Opening
@@ -54,7 +54,7 @@ class _Walk(NamedTuple):
 
 
 @inlined
-def _seed(table: CostTable, walk: _Walk, stream: Ints) -> int:
+def _seed(table: CostTable, walk: _Annealing, stream: Ints) -> int:
     """A random point; while the plan is not feasible, usually one that is to blame."""
     point = 0
     for _ in range(200 if walk.totals[_EXCESS] > 0 and uniform(stream) < 0.8 else 1):
@@ -66,7 +66,7 @@ def _seed(table: CostTable, walk: _Walk, stream: Ints) -> int:
 
 
 @inlined
-def _take(walk: _Walk, region: Region, count: int, site: int) -> int:
+def _take(walk: _Annealing, region: Region, count: int, site: int) -> int:
     if not walk.opening.is_open[site]:
         return count
     for taken in region.sites[:count]:
@@ -78,7 +78,7 @@ def _take(walk: _Walk, region: Region, count: int, site: int) -> int:
 
 @subroutine
 def _choose_region(
-    table: CostTable, lists: Lists, walk: _Walk, region: Region, stream: Ints
+    table: CostTable, lists: Lists, walk: _Annealing, region: Region, stream: Ints
 ) -> int:
     """The open sites round one point, or round two so that a site can move far."""
     wanted, count = 3 + below(stream, SLOTS - 6), 0
@@ -97,7 +97,7 @@ def _choose_region(
 
 @subroutine
 def _measure(
-    table: CostTable, region: Region, sites: int, points: int, walk: _Walk
+    table: CostTable, region: Region, sites: int, points: int, walk: _Annealing
 ) -> tuple[float, float]:
     """The region's value and excess, as `walk` has it."""
     value, excess = 0.0, 0.0
@@ -118,7 +118,9 @@ def _measure(
 
 
 @subroutine
-def _fill(table: CostTable, walk: _Walk, region: Region, space: Workspace, stream: Ints) -> None:
+def _fill(
+    table: CostTable, walk: _Annealing, region: Region, space: Workspace, stream: Ints
+) -> None:
     """Copy the region in. Points of closed sites, and a few others, go where it is cheapest."""
     sites, points = space.counts[SITES], space.counts[POINTS]
     rate = walk.totals[_RATE] * math.exp(3 * uniform(stream) - 1.5)
@@ -150,7 +152,9 @@ def _fill(table: CostTable, walk: _Walk, region: Region, space: Workspace, strea
 
 
 @subroutine
-def _polish(table: CostTable, lists: Lists, walk: _Walk, region: Region, space: Workspace) -> None:
+def _polish(
+    table: CostTable, lists: Lists, walk: _Annealing, region: Region, space: Workspace
+) -> None:
     """Descend, with ever higher penalties until no site is overfull."""
     for factor in (4.0, 8.0, 1e4, 1.0):
         descend(table, lists, walk.opening, region, space)
@@ -163,7 +167,7 @@ def _polish(table: CostTable, lists: Lists, walk: _Walk, region: Region, space: 
 
 
 @inlined
-def _keep_if_best(walk: _Walk) -> None:
+def _keep_if_best(walk: _Annealing) -> None:
     totals = walk.totals
     is_cheaper = totals[_EXCESS] <= totals[_BEST_EXCESS] and totals[_VALUE] < totals[_BEST_VALUE]
     if is_cheaper or totals[_EXCESS] < totals[_BEST_EXCESS]:
@@ -175,7 +179,7 @@ def _keep_if_best(walk: _Walk) -> None:
 
 
 @inlined
-def _link(walk: _Walk, sites: Ints, points: Ints) -> None:
+def _link(walk: _Annealing, sites: Ints, points: Ints) -> None:
     for site in sites:
         walk.first[site] = -1
     for point in points:
@@ -188,7 +192,7 @@ def _improvise_once(
     table: CostTable,
     lists: Lists,
     rules: Rules,
-    walk: _Walk,
+    walk: _Annealing,
     region: Region,
     space: Workspace,
     heat: float,
@@ -235,7 +239,7 @@ def _anneal(
     table: CostTable,
     lists: Lists,
     rules: Rules,
-    walk: _Walk,
+    walk: _Annealing,
     region: Region,
     space: Workspace,
     heat: float,
@@ -250,10 +254,10 @@ def anneal(
     table: CostTable,
     near: Nearness,
     rules: Rules,
-    plan: Plan,
+    plan: TablePlan,
     heat: float,
     work: int,
-) -> tuple[Plan, Plan]:
+) -> tuple[TablePlan, TablePlan]:
     """Walk from a plan at one temperature. Returns where it ended, and the best on the way.
 
     `heat` is in units of a point's mean cost.
@@ -261,7 +265,7 @@ def anneal(
     site_count, count = table.cost.shape
     server, points = plan.main_sites(count), np.arange(count, dtype=np.int32)
 
-    def whole(is_open: Bools, server: Ints) -> Plan:
+    def whole(is_open: Bools, server: Ints) -> TablePlan:
         return scored(
             table, np.flatnonzero(is_open), Flows(points, server, np.ones(count)), plan.price
         )
@@ -272,7 +276,7 @@ def anneal(
     joined = server[order[1:]] == server[order[:-1]]
     following[order[:-1][joined]], first[server[order[::-1]]] = order[1:][joined], order[::-1]
     usual = _usual_cost(table, start)
-    walk = _Walk(
+    walk = _Annealing(
         opening=opening,
         first=first,
         following=following,
@@ -288,7 +292,7 @@ def anneal(
     return whole(opening.is_open, server), whole(walk.best_is_open, walk.best_server)
 
 
-def _usual_cost(table: CostTable, plan: Plan) -> float:
+def _usual_cost(table: CostTable, plan: TablePlan) -> float:
     """A point's mean cost, less outliers. If all are free, what the dearest might pay."""
     cost = table.cost[plan.flows.site, plan.flows.point]
     paying = cost[cost > 0]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, NEW, CostTable, Nearness, Plan
+from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, NEW, CostTable, Nearness, TablePlan
 from geochps.solver.capacity.polish.transport import priced_costs
 
 _DRAWS = 8
@@ -49,7 +49,7 @@ def constructed(table: CostTable, near: Nearness, start: Ints, random: np.random
     return np.flatnonzero(is_open)
 
 
-def first_multipliers(table: CostTable, plan: Plan) -> Floats:
+def first_multipliers(table: CostTable, plan: TablePlan) -> Floats:
     """What each point pays at the plan's prices, a little of what its second site would cost
     more, and its part of its site's own cost."""
     priced = priced_costs(table, plan)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geochps.solver.capacity.cost_table import CostTable, Nearness, Plan
+from geochps.solver.capacity.cost_table import CostTable, Nearness, TablePlan
 from geochps.solver.capacity.polish.annealing import anneal
 from geochps.solver.capacity.polish.split_points import SplitSearch
 from geochps.solver.harmony.rules import Rules
@@ -18,12 +18,12 @@ class SplitImproviser:
 
     def __init__(self, table: CostTable, near: Nearness, budget: Budget) -> None:
         self._table, self._near, self._budget = table, near, budget
-        self.plan: Plan | None = None  # None when it needs a new start
+        self.plan: TablePlan | None = None  # None when it needs a new start
 
-    def restart(self, plan: Plan, number: int) -> None:
+    def restart(self, plan: TablePlan, number: int) -> None:
         self.plan = plan
 
-    def improvise(self, rules: Rules, work: int) -> list[Plan]:
+    def improvise(self, rules: Rules, work: int) -> list[TablePlan]:
         assert self.plan is not None
         search = SplitSearch(self._table, self._near, self._budget)
         plan, self.plan = search.polish(self.plan, rules.pool), None
@@ -35,12 +35,12 @@ class SplitImproviser:
 class WholeImproviser(SplitImproviser):
     """Heats one harmony and cools it over many rounds; the later the start, the slower."""
 
-    def restart(self, plan: Plan, number: int) -> None:
+    def restart(self, plan: TablePlan, number: int) -> None:
         self.plan = plan._replace(price=np.zeros(len(plan.price)))
         self._length = _WORK_PER_SITE * len(plan.sites) * min(number**_GROWTH, _MOST_GROWTH)
-        self._done, self._best = 0, list[Plan]()
+        self._done, self._best = 0, list[TablePlan]()
 
-    def improvise(self, rules: Rules, work: int) -> list[Plan]:
+    def improvise(self, rules: Rules, work: int) -> list[TablePlan]:
         assert self.plan is not None
         plan, earlier = self.plan, self._best
         for _ in range(_HEATS_PER_ROUND):
@@ -59,7 +59,7 @@ def is_unlimited(table: CostTable) -> bool:
     return bool((table.capacity >= table.load.sum()).all())
 
 
-def is_lumpy(table: CostTable, whole: bool, open_count: int) -> bool:
+def has_large_points(table: CostTable, whole: bool, open_count: int) -> bool:
     """Whether single points matter, so that a split plan is a poor guide to a whole one."""
     each = len(table.load) / open_count
     if not whole or not table.load.any():

@@ -7,7 +7,7 @@ from geochps.solver.capacity.cost_table import (
     CostTable,
     Flows,
     Limits,
-    Plan,
+    TablePlan,
     nearness,
     scored,
 )
@@ -24,8 +24,12 @@ _HEATS = (0.3, 0.1, 0.03, 0.0)
 
 
 def rounded(
-    table: CostTable, plan: Plan, random: np.random.Generator, budget: Budget, effort: float = 1.0
-) -> Plan:
+    table: CostTable,
+    plan: TablePlan,
+    random: np.random.Generator,
+    budget: Budget,
+    effort: float = 1.0,
+) -> TablePlan:
     """Whole points on the same sites. It has an excess if the search finds no way to fit them."""
     count, sites = len(table.load), plan.sites
     server, points = plan.main_sites(count), np.arange(count, dtype=np.int32)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geochps.arrays import Floats, Ints, least_of_each
 from geochps.jit import int64, kernel
-from geochps.solver.capacity.cost_table import FIT, CostTable, Nearness, Plan
+from geochps.solver.capacity.cost_table import FIT, CostTable, Nearness, TablePlan
 from geochps.solver.capacity.polish.replacement import (
     MOST_REPLACED,
     Opening,
@@ -70,12 +70,12 @@ class SplitSearch:
         self._table, self._near, self._budget = table, near, budget
         self.work = 0
 
-    def allocate(self, sites: Ints, guess: Floats | None = None) -> Plan:
+    def allocate(self, sites: Ints, guess: Floats | None = None) -> TablePlan:
         plan, work = transport(self._table, np.sort(sites), self._budget, guess)
         self.work += work
         return plan
 
-    def polish(self, plan: Plan, pool: Ints) -> Plan:
+    def polish(self, plan: TablePlan, pool: Ints) -> TablePlan:
         """Move sites to nearby places, or to those of `pool`, while that pays."""
         for _ in range(_MOST_MOVES):
             if self._budget.spent() or not (better := self._moved(plan, pool)):
@@ -83,7 +83,7 @@ class SplitSearch:
             plan = better
         return plan
 
-    def improvise(self, plan: Plan, rules: Rules) -> Plan:
+    def improvise(self, plan: TablePlan, rules: Rules) -> TablePlan:
         """Replace a few neighbouring sites, and polish. Returns the better of the two plans."""
         table, count = self._table, len(self._table.load)
         opening, points = self._opening(plan), np.arange(count, dtype=np.int32)
@@ -99,7 +99,7 @@ class SplitSearch:
         other = self.allocate(region.sites[:opened], plan.price)
         return min(self.polish(other, rules.pool), plan, key=lambda each: each.rank)
 
-    def _opening(self, plan: Plan) -> Opening:
+    def _opening(self, plan: TablePlan) -> Opening:
         """With a price on overfull sites that draws new ones towards them."""
         table, price = self._table, plan.price
         if plan.excess:
@@ -111,7 +111,7 @@ class SplitSearch:
             )
         return opening_of(table, plan.sites, plan.main_sites(len(table.load)), price)
 
-    def _moved(self, plan: Plan, pool: Ints) -> Plan | None:
+    def _moved(self, plan: TablePlan, pool: Ints) -> TablePlan | None:
         """A better plan with some sites moved. Moves may spoil each other, so try fewer."""
         opening = self._opening(plan)
         old, new = self._promising_swaps(plan._replace(price=opening.price), opening, pool)
@@ -126,7 +126,7 @@ class SplitSearch:
             old, new = old[: len(old) // 2], new[: len(new) // 2]
         return None
 
-    def _promising_swaps(self, plan: Plan, opening: Opening, pool: Ints) -> tuple[Ints, Ints]:
+    def _promising_swaps(self, plan: TablePlan, opening: Opening, pool: Ints) -> tuple[Ints, Ints]:
         table, (lists, home) = self._table, self._near
         priced = np.minimum(priced_costs(table, plan), table.ceiling)
         best, points = priced.argmin(axis=0), np.arange(priced.shape[1])

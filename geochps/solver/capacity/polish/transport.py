@@ -12,7 +12,7 @@ import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints, Records
 from geochps.jit import inlined, int64, kernel, subroutine
-from geochps.solver.capacity.cost_table import FIT, CostTable, Flows, Plan, scored
+from geochps.solver.capacity.cost_table import FIT, CostTable, Flows, TablePlan, scored
 from geochps.solver.model.budget import Budget
 
 # Places in _Network.counts.
@@ -274,7 +274,7 @@ def _prices(network: _Network) -> Floats:
 
 def transport(
     table: CostTable, sites: Ints, budget: Budget, guess: Floats | None = None
-) -> tuple[Plan, int]:
+) -> tuple[TablePlan, int]:
     """The best split plan on these sites, and the work that it took.
 
     If they cannot hold the demand, the plan has the least excess. `guess` holds prices by site.
@@ -294,12 +294,12 @@ def transport(
     return plan, int(network.counts[_WORK]) + 60 * len(load) + 150_000
 
 
-def priced_costs(table: CostTable, plan: Plan) -> Floats:
+def priced_costs(table: CostTable, plan: TablePlan) -> Floats:
     """[open site, point]: what each point would pay at the plan's prices."""
     return table.cost[plan.sites] + plan.price[plan.sites, None] * table.load
 
 
-def dual_value(table: CostTable, plan: Plan) -> float:
+def dual_value(table: CostTable, plan: TablePlan) -> float:
     """No allocation to the plan's sites costs less. That holds whatever the prices are."""
     paid = priced_costs(table, plan).min(axis=0).sum() + table.site_cost[plan.sites].sum()
     priced = plan.price > 0

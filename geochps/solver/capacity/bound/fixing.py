@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.solver.capacity.cost_table import CLOSABLE, NEW
-from geochps.solver.capacity.proof.lagrangian import (
+from geochps.solver.capacity.bound.lagrangian import (
     ROUNDING,
     Columns,
+    Packing,
     Subproblem,
-    Worth,
     choose_sites,
     copy_entries,
     estimate_sites,
+    new_packing,
     pack_sites,
-    worth_of,
 )
+from geochps.solver.capacity.cost_table import CLOSABLE, NEW
 
 # The allowance for rounding that is made wherever something is ruled out.
 _MARGIN = 1e-12
@@ -33,21 +33,21 @@ class Valuation(NamedTuple):
 
 def value_sites(sub: Subproblem, multiplier: Floats, price: Floats) -> Valuation:
     """With every knapsack solved. Leaves each one's price of room in `price`."""
-    worth, sites = worth_of(sub, price), np.concatenate([sub.opened, sub.free])
-    work = pack_sites(sub, worth, multiplier, sites)
-    valuation = valued(sub, worth, multiplier)
+    packing, sites = new_packing(sub, price), np.concatenate([sub.opened, sub.free])
+    work = pack_sites(sub, packing, multiplier, sites)
+    valuation = valued(sub, packing, multiplier)
     if sub.whole:
-        exact = worth.value.copy()
-        estimate_sites(sub, worth, multiplier, sites)
-        gain = exact - worth.value + _MARGIN * (np.abs(exact) + sub.site_cost + multiplier.sum())
+        exact = packing.value.copy()
+        estimate_sites(sub, packing, multiplier, sites)
+        gain = exact - packing.value + _MARGIN * (np.abs(exact) + sub.site_cost + multiplier.sum())
         valuation = valuation._replace(split_gain=gain)
     return valuation._replace(work=work)
 
 
-def valued(sub: Subproblem, worth: Worth, multiplier: Floats) -> Valuation:
+def valued(sub: Subproblem, packing: Packing, multiplier: Floats) -> Valuation:
     """From sites whose worth is exact. In a matroid, one exchange settles each other choice."""
-    count, _ = choose_sites(sub, worth, multiplier)
-    value, chosen, limits = worth.value, worth.chosen[: max(count, 0)], sub.limits
+    count, _ = choose_sites(sub, packing, multiplier)
+    value, chosen, limits = packing.value, packing.chosen[: max(count, 0)], sub.limits
     to_open, to_close, no_gain = np.zeros((3, len(value)))
     if count < 0:
         return Valuation(np.inf, chosen, to_open, to_close, no_gain, 0)

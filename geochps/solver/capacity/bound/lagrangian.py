@@ -15,11 +15,10 @@ import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.jit import inlined, int64, kernel, subroutine
+from geochps.solver.bound.volume import BOUND, WORK, judge_trial, set_trial
+from geochps.solver.capacity.bound.knapsack import Items, empty_items, pack
 from geochps.solver.capacity.cost_table import CLOSABLE, FIT, KEPT, NEW, CostTable, Limits
-from geochps.solver.capacity.proof.knapsack import Items, empty_items, pack
 
-# Places in Volume.state.
-BOUND, STEP, BLEND, FAILURES, WORK = range(5)
 # A sum may be off by this share of its terms, which the bound gives away.
 ROUNDING = 1e-13
 
@@ -46,7 +45,7 @@ class Subproblem(NamedTuple):
     free: Ints  # and those that may be
 
 
-class Worth(NamedTuple):
+class Packing(NamedTuple):
     """By site, at some multipliers. `value` is v(j) where `is_exact`, else not above it."""
 
     value: Floats
@@ -86,16 +85,16 @@ def subproblem(table: CostTable, whole: bool, columns: Columns) -> Subproblem:
     )
 
 
-def worth_of(sub: Subproblem, price: Floats, wants_answers: bool = False) -> Worth:
+def new_packing(sub: Subproblem, price: Floats, wants_answers: bool = False) -> Packing:
     sites, taken = len(price), np.empty(len(sub.columns.cost) * wants_answers)
     heap, chosen = np.empty((2, sites), np.int64)
     value, is_exact = np.zeros(sites), np.zeros(sites, np.bool_)
-    return Worth(value, price, is_exact, heap, chosen, taken, empty_items(len(sub.load) + 1))
+    return Packing(value, price, is_exact, heap, chosen, taken, empty_items(len(sub.load) + 1))
 
 
 @subroutine
-def _pack_site(sub: Subproblem, worth: Worth, multiplier: Floats, site: int) -> int:
-    columns, items, count = sub.columns, worth.items, 0
+def _pack_site(sub: Subproblem, packing: Packing, multiplier: Floats, site: int) -> int:
+    columns, items, count = sub.columns, packing.items, 0
     begin, first, length = columns.cost_start[site], columns.point_start[site], columns.length[site]
     points, costs = columns.point[first : first + length], columns.cost[begin : begin + length]
     for k in range(length):
@@ -104,43 +103,43 @@ def _pack_site(sub: Subproblem, worth: Worth, multiplier: Floats, site: int) -> 
         count += multiplier[point] > costs[k]
     for item in range(count):
         items.load[item] = sub.load[points[items.entry[item]]]
-    profit, worth.price[site] = pack(items, count, sub.capacity[site], sub.whole)
-    worth.value[site] = sub.site_cost[site] * (1 - ROUNDING) - profit * (1 + ROUNDING)
-    worth.is_exact[site] = True
-    if len(worth.taken):
+    profit, packing.price[site] = pack(items, count, sub.capacity[site], sub.whole)
+    packing.value[site] = sub.site_cost[site] * (1 - ROUNDING) - profit * (1 + ROUNDING)
+    packing.is_exact[site] = True
+    if len(packing.taken):
         for k in range(begin, begin + length):
-            worth.taken[k] = 0.0
+            packing.taken[k] = 0.0
         for item in range(count):
-            worth.taken[begin + items.entry[item]] = items.taken[item]
+            packing.taken[begin + items.entry[item]] = items.taken[item]
     return 2 * length + (40 if sub.whole else 15) * count + 30
 
 
 @kernel
-def pack_sites(sub: Subproblem, worth: Worth, multiplier: Floats, sites: Ints) -> int:
+def pack_sites(sub: Subproblem, packing: Packing, multiplier: Floats, sites: Ints) -> int:
     """Make the worth of these sites exact. Returns the work done."""
     work = 0
     for site in sites:
-        work += _pack_site(sub, worth, multiplier, int64(site))
+        work += _pack_site(sub, packing, multiplier, int64(site))
     return work
 
 
 @inlined
-def _estimate(sub: Subproblem, worth: Worth, multiplier: Floats, site: int) -> None:
+def _estimate(sub: Subproblem, packing: Packing, multiplier: Floats, site: int) -> None:
     """Bound a site's worth by its last price, which spares most of the knapsacks."""
-    columns, price = sub.columns, worth.price[site]
+    columns, price = sub.columns, packing.price[site]
     begin, first, length = columns.cost_start[site], columns.point_start[site], columns.length[site]
     points, costs = columns.point[first : first + length], columns.cost[begin : begin + length]
     profit = price * sub.capacity[site] if price > 0 else 0.0
     for k in range(length):
         point = np.uint32(points[k])
         profit += max(multiplier[point] - costs[k] - price * sub.load[point], 0.0)
-    worth.value[site], worth.is_exact[site] = sub.site_cost[site] - profit, False
+    packing.value[site], packing.is_exact[site] = sub.site_cost[site] - profit, False
 
 
 @kernel
-def estimate_sites(sub: Subproblem, worth: Worth, multiplier: Floats, sites: Ints) -> None:
+def estimate_sites(sub: Subproblem, packing: Packing, multiplier: Floats, sites: Ints) -> None:
     for site in sites:
-        _estimate(sub, worth, multiplier, int64(site))
+        _estimate(sub, packing, multiplier, int64(site))
 
 
 @inlined
@@ -156,11 +155,11 @@ def _sift_down(heap: Ints, size: int, at: int, value: Floats) -> None:
 
 
 @kernel
-def choose_sites(sub: Subproblem, worth: Worth, multiplier: Floats) -> tuple[int, int]:
+def choose_sites(sub: Subproblem, packing: Packing, multiplier: Floats) -> tuple[int, int]:
     """List the best allowed set in `chosen`. Returns its size (-1 if none is), and the work."""
     limits, heap, size, count, work, closable, new = (
         sub.limits,
-        worth.heap,
+        packing.heap,
         len(sub.free),
         0,
         0,
@@ -168,100 +167,66 @@ def choose_sites(sub: Subproblem, worth: Worth, multiplier: Floats) -> tuple[int
         0,
     )
     for site in sub.opened:
-        worth.chosen[count], count = site, count + 1
+        packing.chosen[count], count = site, count + 1
         closable, new = closable + (sub.kind[site] == CLOSABLE), new + (sub.kind[site] == NEW)
     for k in range(size):
         heap[k] = sub.free[k]
     for at in range(size // 2 - 1, -1, -1):
-        _sift_down(heap, size, at, worth.value)
+        _sift_down(heap, size, at, packing.value)
     while size:
         site, total = int64(heap[0]), new + max(closable, limits.fewest_closable)
         is_owed, is_new = closable < limits.fewest_closable, sub.kind[site] == NEW
-        is_wanted = total < limits.fewest or (total < limits.most and worth.value[site] < 0)
+        is_wanted = total < limits.fewest or (total < limits.most and packing.value[site] < 0)
         if not (is_wanted or is_owed):
             break
         is_taken = is_wanted and new < limits.most_new if is_new else True
-        if is_taken and not worth.is_exact[site]:
-            work += _pack_site(sub, worth, multiplier, site)
+        if is_taken and not packing.is_exact[site]:
+            work += _pack_site(sub, packing, multiplier, site)
         else:
             heap[0], size = heap[size - 1], size - 1
             if is_taken:
-                worth.chosen[count], count = site, count + 1
+                packing.chosen[count], count = site, count + 1
                 closable, new = closable + (not is_new), new + is_new
-        _sift_down(heap, size, 0, worth.value)
+        _sift_down(heap, size, 0, packing.value)
         work += 40
     is_allowed = closable >= limits.fewest_closable and new <= limits.most_new
     return count if is_allowed and limits.fewest <= closable + new <= limits.most else -1, work
 
 
 @subroutine
-def _try_multipliers(sub: Subproblem, worth: Worth, volume: Volume) -> tuple[float, int]:
+def _try_multipliers(sub: Subproblem, packing: Packing, volume: Volume) -> tuple[float, int]:
     """The bound at the trial multipliers, and how many sites it chose. Leaves its `slope`."""
-    columns, bound, work = sub.columns, 0.0, pack_sites(sub, worth, volume.trial, sub.opened)
-    estimate_sites(sub, worth, volume.trial, sub.free)
+    columns, bound, work = sub.columns, 0.0, pack_sites(sub, packing, volume.trial, sub.opened)
+    estimate_sites(sub, packing, volume.trial, sub.free)
     for site in sub.free:
         work += columns.length[site] + 15
-    count, choosing = choose_sites(sub, worth, volume.trial)
+    count, choosing = choose_sites(sub, packing, volume.trial)
     for point in range(len(volume.trial)):
         bound, volume.slope[point] = bound + volume.trial[point], 1.0
-    for site in worth.chosen[:count]:
-        bound += worth.value[site]
+    for site in packing.chosen[:count]:
+        bound += packing.value[site]
         for k in range(columns.cost_start[site], columns.cost_start[site] + columns.length[site]):
-            volume.slope[columns.point[k]] -= worth.taken[k]
-            volume.usage[k] += worth.taken[k]
+            volume.slope[columns.point[k]] -= packing.taken[k]
+            volume.usage[k] += packing.taken[k]
         work += 2 * columns.length[site]
     volume.state[WORK] += work + choosing + 10 * len(volume.trial)
     return bound, count
 
 
-@inlined
-def _blend(volume: Volume) -> tuple[float, bool]:
-    """Mix the slope into the direction. Returns its part in that, and whether the two agree."""
-    both, old, new = 0.0, 0.0, 0.0
-    for point in range(len(volume.slope)):
-        scale, direction, slope = volume.scale[point], volume.direction[point], volume.slope[point]
-        both, old, new = (
-            both + scale * direction * slope,
-            old + scale * direction**2,
-            new + scale * slope**2,
-        )
-    shortest, most = (old - both) / max(old + new - 2 * both, 1e-300), volume.state[BLEND]
-    part = min(max(shortest, most / 10), most) if old > 0 else 1.0
-    for point in range(len(volume.slope)):
-        volume.direction[point] += part * (volume.slope[point] - volume.direction[point])
-    return part, both >= 0
-
-
 @kernel
 def raise_bound(
-    sub: Subproblem, worth: Worth, volume: Volume, target: float, cutoff: float, steps: int
+    sub: Subproblem, packing: Packing, volume: Volume, target: float, cutoff: float, steps: int
 ) -> int:
     """Step the multipliers towards `target` until the bound is at `cutoff`. Returns the steps."""
-    state, multiplier = volume.state, volume.multiplier
     for step in range(steps):
-        norm = 0.0
-        for point in range(len(multiplier)):
-            norm += volume.scale[point] * volume.direction[point] ** 2
-        length = state[STEP] * (target - state[BOUND]) / norm if norm > 0 else 0.0
-        for point in range(len(multiplier)):
-            moved = multiplier[point] + length * volume.scale[point] * volume.direction[point]
-            volume.trial[point] = min(max(moved, volume.floor[point]), volume.ceiling[point])
-        bound, count = _try_multipliers(sub, worth, volume)
-        part, agrees = _blend(volume)
+        set_trial(volume, volume.scale, target, False)
+        bound, count = _try_multipliers(sub, packing, volume)
+        part = judge_trial(volume, volume.scale, bound, 10, False)[0]
         for site in range(len(volume.share)):
             volume.share[site] *= 1 - part
-        for site in worth.chosen[:count]:
+        for site in packing.chosen[:count]:
             volume.share[site] += part
-        if bound > state[BOUND]:
-            for point in range(len(multiplier)):
-                multiplier[point] = volume.trial[point]
-            state[BOUND], state[FAILURES] = bound, 0
-            state[STEP] = min(2.0, state[STEP] * 1.1) if agrees else state[STEP]
-        else:
-            state[FAILURES] += 1
-            if state[FAILURES] >= 10:
-                state[STEP], state[FAILURES] = state[STEP] * 0.66, 0
-        if state[BOUND] >= cutoff:
+        if volume.state[BOUND] >= cutoff:
             return step + 1
     return steps
 

@@ -5,19 +5,16 @@ import copy
 import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
-from geochps.solver.capacity.cost_table import FIT, CostTable, Flows
-from geochps.solver.capacity.proof.fixing import Valuation, entry_count, kept_entries, value_sites
-from geochps.solver.capacity.proof.lagrangian import (
-    BLEND,
-    BOUND,
-    STEP,
-    WORK,
+from geochps.solver.bound.volume import BLEND, BOUND, STEP, WORK
+from geochps.solver.capacity.bound.fixing import Valuation, entry_count, kept_entries, value_sites
+from geochps.solver.capacity.bound.lagrangian import (
     Volume,
     dense_columns,
+    new_packing,
     raise_bound,
     subproblem,
-    worth_of,
 )
+from geochps.solver.capacity.cost_table import FIT, CostTable, Flows
 
 _TRUST = 0.4  # of its scale: how far a multiplier may rise in one run of steps
 _MOST_SPARSE_ENTRIES = 3_000_000
@@ -48,18 +45,12 @@ class TreeNode:
         size = table.load / (table.load.mean() or 1.0) + 0.1
         self._size, none = size / size.mean(), np.empty(0)
         state = np.array([0.0, 0.1, 0.2, 0.0, 0.0])
-        direction, share = np.zeros(points), np.zeros(sites)
-        self.volume = Volume(
-            np.maximum(multiplier, floor),
-            floor,
-            none,
-            none,
-            direction,
-            none,
-            none,
-            share,
-            none,
-            state,
+        self.volume = Volume._make([none] * len(Volume._fields))._replace(
+            multiplier=np.maximum(multiplier, floor),
+            floor=floor,
+            direction=np.zeros(points),
+            share=np.zeros(sites),
+            state=state,
         )
 
     @property
@@ -120,8 +111,8 @@ class TreeNode:
         free, chosen = sub.free, len(self.valuation.chosen)
         count = max(_CORE_ENTRIES * chosen // (2 * len(scale)), _CORE_SITES + 3 * chosen)
         if len(free) > (count := int(self._core_growth * count)):
-            urge = np.where(volume.share > 1e-3, -1.0, self.valuation.to_open)[free]
-            free = np.sort(free[np.argpartition(urge, count)[:count]])
+            priority = np.where(volume.share > 1e-3, -1.0, self.valuation.to_open)[free]
+            free = np.sort(free[np.argpartition(priority, count)[:count]])
             free = np.union1d(free, np.intersect1d(self.valuation.chosen, sub.free))
         ceiling, zeros = volume.multiplier + _TRUST * scale, np.zeros(len(self.price))
         sites = np.concatenate([sub.opened, free])
@@ -133,10 +124,10 @@ class TreeNode:
         )
         volume.state[[BOUND, WORK]] = now, 0
         core = sub._replace(columns=columns, free=free)
-        worth = worth_of(core, self.price, wants_answers=True)
+        packing = new_packing(core, self.price, wants_answers=True)
         target = min(target - self._settled_cost, now + 0.2 * scale.sum())
         taken = raise_bound(
-            core, worth, volume, target, cutoff - self._settled_cost + 1e-11 * scale.sum(), steps
+            core, packing, volume, target, cutoff - self._settled_cost + 1e-11 * scale.sum(), steps
         )
         used = np.flatnonzero(usage)
         site = np.repeat(sites, columns.length[sites])

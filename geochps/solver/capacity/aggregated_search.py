@@ -1,7 +1,7 @@
 """Solve a formulation whose table does not fit.
 
-The search runs on a stand-in: the demand aggregated, and some of the sites. Pricing every site at
-its multipliers shows which sites the next stand-in needs. The last multipliers are spread over
+The search runs on a sample: the demand aggregated, and some of the sites. Pricing every site at
+its multipliers shows which sites the next sample needs. The last multipliers are spread over
 all of the demand, where they give a bound for the full problem.
 """
 
@@ -12,10 +12,10 @@ from scipy.spatial import cKDTree
 
 from geochps import progress
 from geochps.arrays import Floats, Ints, least_of_each
-from geochps.solver.capacity.cost_table import KEPT, NEW, CostTable, Plan
+from geochps.solver.capacity.cost_table import KEPT, NEW, CostTable, TablePlan
 from geochps.solver.capacity.direct import (
-    Effort,
     Outcome,
+    SearchSettings,
     full_table,
     outcome_of,
     patience,
@@ -36,22 +36,22 @@ _MOST_SEARCHED_POINTS = 12_000
 _POINTS, _SITES = 5_000, 500
 _MOST_ROUNDS, _SMALL_GAP = 6, 0.001
 _FAIR_GAP, _FINER = 0.004, 3
-_STAND_IN_PATIENCE, _LAST_PATIENCE = 0.04, 0.12
+_SAMPLE_PATIENCE, _LAST_PATIENCE = 0.04, 0.12
 
 
-def needs_stand_ins(model: Formulation, effort: Effort) -> bool:
+def needs_aggregation(model: Formulation, settings: SearchSettings) -> bool:
     sites, points = model.shape
-    return sites * points > effort.cells or points > max(
+    return sites * points > settings.cells or points > max(
         _MOST_SEARCHED_POINTS, 10 * model.open_count
     )
 
 
-class StandIns:
+class AggregatedSearch:
     """The best plan and bound so far. Both hold for the full problem."""
 
-    def __init__(self, model: Formulation, start: Ints, effort: Effort) -> None:
-        self._model, self._effort, self._start = model, effort, start
-        points, open_count, side = model.points, model.open_count, int(np.sqrt(effort.cells / 4))
+    def __init__(self, model: Formulation, start: Ints, settings: SearchSettings) -> None:
+        self._model, self._settings, self._start = model, settings, start
+        points, open_count, side = model.points, model.open_count, int(np.sqrt(settings.cells / 4))
         mass = points.weight if points.weight.any() else points.unserved_cost
         self._mass = np.where(np.isfinite(mass), mass, 0.0)
         self._aggregate(max(min(_POINTS, 3 * side), 3 * open_count))
@@ -74,7 +74,7 @@ class StandIns:
             )
         self._is_possible = np.ones(model.shape[0], np.bool_)
         self._to_open, self._price = np.zeros((2, model.shape[0]))
-        self._plans: list[Plan] = []  # the best on all of the demand, once there is one
+        self._plans: list[TablePlan] = []  # the best on all of the demand, once there is one
         self._bound = 0.0
         self._multiplier: Floats | None = None
 
@@ -85,26 +85,26 @@ class StandIns:
         self._coarse = model.aggregated(centre, self._group)
 
     def solve(self, budget: Budget) -> Outcome:
-        model, effort = self._model, self._effort
-        search, sites = self._search_stand_ins(budget.share(0.4))
+        model, settings = self._model, self._settings
+        search, sites = self._search_samples(budget.share(0.4))
         with suppress(OutOfTimeError):
             self._take_over(search, sites, budget.share(0.9))
             if self._bound < (1 - _FAIR_GAP) * self._value:
                 self._search_finer(search, sites, budget.share(0.85))
         possible = np.union1d(np.flatnonzero(self._is_possible), self._best.sites)
-        fits = len(possible) * model.shape[1] <= effort.cells
+        fits = len(possible) * model.shape[1] <= settings.cells
         with suppress(OutOfTimeError):
-            if fits and (effort.proving or model.shape[1] <= 100_000):
+            if fits and (settings.proving or model.shape[1] <= 100_000):
                 return self._search_exact(possible, budget.share(0.9))
             self._polish(possible, budget.share(0.6))
         warning = ""
         if not self._bound:
             warning = "The search ended before it had a useful bound. Allow it more time."
-        elif effort.proving and not fits:
+        elif settings.proving and not fits:
             warning = "The gap is not closed: `prove` needs more `memory` for this problem."
         return Outcome(self._best, self._bound, warning)
 
-    def _search_stand_ins(self, budget: Budget) -> tuple[TableSearch, Ints]:
+    def _search_samples(self, budget: Budget) -> tuple[TableSearch, Ints]:
         """The last search, and its sites. The first is always made, whatever the time."""
         progress.stage("Searching on aggregated demand")
         largest = starts_for(self._model, self._start)[-1]
@@ -141,7 +141,7 @@ class StandIns:
     def _search_finer(self, search: TableSearch, sites: Ints, budget: Budget) -> None:
         """Once more on more points, whose multipliers lose less in being spread."""
         wider, radius = self._next_sites(search, sites), self._radius(search)
-        count = min(_FINER * self._coarse.shape[1], self._effort.cells // len(wider))
+        count = min(_FINER * self._coarse.shape[1], self._settings.cells // len(wider))
         if (
             self._multiplier is None
             or min(count, self._model.shape[1]) < 1.5 * self._coarse.shape[1]
@@ -171,31 +171,31 @@ class StandIns:
         )
         table, near = model.searchable(Budget() if is_first else budget, radius)
         starts = starts_for(model, start) if is_first else [start]
-        search = TableSearch(table, near, False, self._effort.random, starts, budget, multiplier)
-        waiting = patience(model, Budget()) * (1.0 if search.best.excess else _STAND_IN_PATIENCE)
+        search = TableSearch(table, near, False, self._settings.random, starts, budget, multiplier)
+        waiting = patience(model, Budget()) * (1.0 if search.best.excess else _SAMPLE_PATIENCE)
         search.run(waiting, budget.share(0.3), branching=False, reporting=False)
         return search
 
     @property
-    def _best(self) -> Plan:
+    def _best(self) -> TablePlan:
         return min(self._plans, key=lambda plan: plan.rank)
 
     @property
     def _value(self) -> float:
         return np.inf if self._best.excess else self._best.value
 
-    def _offer(self, sites: Ints, price: Floats, budget: Budget) -> tuple[CostTable, Plan]:
+    def _offer(self, sites: Ints, price: Floats, budget: Budget) -> tuple[CostTable, TablePlan]:
         """Allocate all demand to these sites. Returns their table, and the split plan on it."""
-        table = full_table(self._model.fixed(sites), self._effort)
+        table = full_table(self._model.fixed(sites), self._settings)
         split = plan = transport(table, np.arange(len(sites)), Budget(), price)[0]
         if not self._plans or split.rank < self._best.rank:
             if self._model.whole and not split.is_whole:
-                plan = rounded(table, split, self._effort.random, budget)
+                plan = rounded(table, split, self._settings.random, budget)
             self._plans.append(renumbered(plan, sites))
             self._plans = [self._best]
         return table, split
 
-    def _spread(self, search: TableSearch, table: CostTable, plan: Plan) -> Floats:
+    def _spread(self, search: TableSearch, table: CostTable, plan: TablePlan) -> Floats:
         """Multipliers for all points. Each takes its group's, but falls no farther below what it
         pays than its group does, and never offers more than a kept site asks."""
         coarse, group, load = search.table, self._group, table.load
@@ -214,7 +214,7 @@ class StandIns:
         return np.minimum(np.maximum(level, own), asked).clip(min=0.0)
 
     def _take_over(self, search: TableSearch, sites: Ints, budget: Budget) -> None:
-        """Try a stand-in's plan and its multipliers on the full problem."""
+        """Try a sample's plan and its multipliers on the full problem."""
         full = self._offer(sites[search.best.sites], search.best.price[search.best.sites], budget)
         multiplier = self._spread(search, *full)
         del full
@@ -253,18 +253,18 @@ class StandIns:
 
     def _search_exact(self, sites: Ints, budget: Budget) -> Outcome:
         progress.stage("Searching on all of the demand")
-        model, effort = self._model.with_sites(sites), self._effort
+        model, settings = self._model.with_sites(sites), self._settings
         table, near = model.searchable(budget)
         start = np.searchsorted(sites, self._best.sites)
         search = TableSearch(
-            table, near, model.whole, effort.random, [start], budget, self._multiplier
+            table, near, model.whole, settings.random, [start], budget, self._multiplier
         )
         search.offer(
             renumbered(
                 self._best, np.searchsorted(sites, np.arange(self._model.shape[0]))
             )._replace(price=np.zeros(len(sites)))
         )
-        search.run(patience(model, budget), budget, effort.proving)
+        search.run(patience(model, budget), budget, settings.proving)
         outcome = outcome_of(search, sites)
         return outcome._replace(bound=max(self._bound, outcome.bound))
 
@@ -272,7 +272,7 @@ class StandIns:
         """Move each site to its best place nearby, judged on all of the demand."""
         progress.stage("Refining on all of the demand")
         model, best = self._model, self._best
-        each = min(self._effort.cells // 2 // model.shape[1] // len(best.sites), 24)
+        each = min(self._settings.cells // 2 // model.shape[1] // len(best.sites), 24)
         new, moving = (
             np.intersect1d(possible, self._new),
             best.sites[model.sites.kind[best.sites] == NEW],

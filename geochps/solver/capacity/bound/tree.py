@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from geochps.solver.capacity.cost_table import Flows, Plan, scored
+from geochps.solver.capacity.bound.diving import dive, favoured_sites
+from geochps.solver.capacity.bound.tree_node import TreeNode
+from geochps.solver.capacity.cost_table import Flows, TablePlan, scored
 from geochps.solver.capacity.polish.transport import dual_value, transport
-from geochps.solver.capacity.proof.diving import dive, favoured_sites
-from geochps.solver.capacity.proof.tree_node import TreeNode
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.incumbent import check_bound
 
@@ -44,7 +44,7 @@ class Tree:
 
     def tasks(
         self, count: int, target: float, cutoff: float, work: int, random: np.random.Generator
-    ) -> list[Callable[[], list[Plan]]]:
+    ) -> list[Callable[[], list[TablePlan]]]:
         """At most `count` tasks, or the root's. Each gives plans worth a look, perhaps split."""
         if not self.is_rooted:
             return [partial(self._raise_root, target, cutoff, work, random.spawn(1)[0])]
@@ -63,7 +63,7 @@ class Tree:
 
     def _raise_root(
         self, target: float, cutoff: float, work: int, random: np.random.Generator
-    ) -> list[Plan]:
+    ) -> list[TablePlan]:
         root, is_done = self._root, False
         root.work = 0
         while not (is_done or root.work > work or root.bound >= cutoff or self._budget.spent()):
@@ -83,9 +83,9 @@ class Tree:
 
     def _explore(
         self, stack: list[TreeNode], target: float, cutoff: float, work: int
-    ) -> list[Plan]:
+    ) -> list[TablePlan]:
         """Search for plans below `cutoff`. Stops at the first that may be one."""
-        plans, budget = list[Plan](), self._budget
+        plans, budget = list[TablePlan](), self._budget
         while stack and work > 0 and not plans and not budget.spent():
             if self._is_roomy:
                 stack.sort(key=lambda node: -node.bound)
@@ -115,7 +115,7 @@ def _raise(node: TreeNode, target: float, cutoff: float, work: int, budget: Budg
             return
 
 
-def _allocate(node: TreeNode, budget: Budget) -> list[Plan]:
+def _allocate(node: TreeNode, budget: Budget) -> list[TablePlan]:
     """Bound a node whose sites are decided by their best allocation, and give that."""
     table, sites = node.table, np.sort(node.sub.opened)
     if not len(sites) or not node.is_allowed:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from geochps.arrays import Ints
-from geochps.solver.capacity.proof.lagrangian import STEP, choose_sites, worth_of
-from geochps.solver.capacity.proof.tree_node import TreeNode
+from geochps.solver.bound.volume import STEP
+from geochps.solver.capacity.bound.lagrangian import choose_sites, new_packing
+from geochps.solver.capacity.bound.tree_node import TreeNode
 from geochps.solver.model.budget import Budget
 
 _STEPS = 30
@@ -12,10 +13,10 @@ _STEPS = 30
 
 def favoured_sites(node: TreeNode) -> Ints:
     """The allowed set of sites that the bound has chosen most often."""
-    worth = worth_of(node.sub, np.zeros(len(node.volume.share)))
-    worth.value[:], worth.is_exact[:] = 0.5 - node.volume.share, True
-    count, _ = choose_sites(node.sub, worth, node.volume.multiplier)
-    return np.sort(worth.chosen[: max(count, 0)])
+    packing = new_packing(node.sub, np.zeros(len(node.volume.share)))
+    packing.value[:], packing.is_exact[:] = 0.5 - node.volume.share, True
+    count, _ = choose_sites(node.sub, packing, node.volume.multiplier)
+    return np.sort(packing.chosen[: max(count, 0)])
 
 
 def dive(root: TreeNode, target: float, random: np.random.Generator, budget: Budget) -> TreeNode:
