@@ -1,6 +1,7 @@
 """Each part of the proof alone, where no search can hide a fault in it."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,14 +10,17 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from geochps.solver import Budget
+from geochps.solver.capacity.aggregated_search import AggregatedSearch
 from geochps.solver.capacity.bound.fixing import value_sites
 from geochps.solver.capacity.bound.lagrangian import dense_columns, subproblem
 from geochps.solver.capacity.bound.tree import Tree
 from geochps.solver.capacity.bound.tree_node import TreeNode
-from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, NEW, CostTable, Limits
+from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, NEW, CostTable, Limits, nearness
+from geochps.solver.capacity.direct import SearchSettings
 from geochps.solver.capacity.formulation import Formulation, Points, SiteTerms
 from geochps.solver.capacity.full_pricing import price_all_sites
 from geochps.solver.capacity.polish.transport import dual_value, transport
+from geochps.solver.capacity.table_search import TableSearch
 from geochps.solver.model.cost_sources import MatrixCosts
 
 seeds = st.integers(0, 10**6)
@@ -154,3 +158,58 @@ def test_transport_does_not_move_a_large_load_sliver_by_sliver():
     plan, work = transport(table, np.arange(3), Budget(30))
     assert plan.value == pytest.approx(best_split(table, np.arange(3)))
     assert work < 200_000
+
+
+@pytest.mark.parametrize("seed", range(0, 24, 2))
+def test_whole_trips_do_not_round_a_bound_past_fractional_rents(seed):
+    table, random = random_table(seed), np.random.default_rng(seed)
+    table = table._replace(site_cost=random.random(5), capacity=np.full(5, np.inf))
+    values = {tuple(sites): best_whole(table, sites) for sites in allowed_sets(table) if len(sites)}
+    for start in values:
+        near = nearness(table.cost, 2)
+        search = TableSearch(table, near, False, random, [np.array(start)], Budget())
+        search.root.ascend(search.value, np.inf, 100)
+        assert search.bound <= min(values.values()) + 1e-9
+
+
+@pytest.mark.parametrize("count", [40, 90])
+def test_a_knapsack_with_many_points_in_doubt_is_never_undervalued(count):
+    random, kept = np.random.default_rng(count), np.zeros(1, np.int8)
+    load, room = random.integers(20, 60, count), 500
+    profit, best = load + 0.01 * random.random(count), np.zeros(room + 1)
+    for size, gain in zip(load, profit, strict=True):
+        best[size:] = np.maximum(best[size:], best[:-size] + gain)
+    capacity, limits = np.array([float(room)]), Limits(0, 0, 0, 0)
+    table = CostTable(99 - profit[None], 1.0 * load, capacity, np.zeros(1), kept, limits, 1e5)
+    sub = subproblem(table, True, dense_columns(table.cost))
+    valued = 99 * count - value_sites(sub, np.full(count, 99.0), np.zeros(1)).bound
+    assert best[-1] - 1e-8 <= valued < best[-1] + 1
+
+
+@settings(max_examples=30)
+@given(seeds, st.booleans())
+def test_a_tree_whose_plans_nobody_takes_keeps_their_values_as_its_bound(seed, whole):
+    table = random_table(seed, points=4, sites=4)
+    best = min((best_whole if whole else best_split)(table, sites) for sites in allowed_sets(table))
+    tree, cutoff = Tree(TreeNode(table, whole, np.zeros(4)), Budget()), min(best + 2, 5e3)
+    while not tree.is_exhausted:
+        for task in tree.tasks(2, 1e4, cutoff, 10**7, np.random.default_rng(0)):
+            task()
+        tree.prune(cutoff)
+        assert tree.bound <= best + 1e-9
+
+
+def test_aggregated_demand_that_is_dearer_than_the_real_one_gives_no_false_bound(monkeypatch):
+    aggregated, cost = Formulation.aggregated, np.random.default_rng(0).random((60, 300))
+
+    def dearer(*arguments):
+        model = aggregated(*arguments)
+        return replace(model, points=model.points._replace(weight=9 * model.points.weight))
+
+    monkeypatch.setattr(Formulation, "aggregated", dearer)
+    random, kind = np.random.default_rng(0), np.full(60, NEW, np.int8)
+    points = Points(np.ones(300), np.ones(300), np.full(300, np.inf))
+    sites = SiteTerms(np.arange(60), np.full(60, np.inf), *np.zeros((3, 60)), kind)
+    model = Formulation(MatrixCosts(cost.T), points, sites, Limits(1, 0, 1, 1), np.inf, False)
+    search = AggregatedSearch(model, np.arange(0), SearchSettings(random, False, 40_000))
+    assert 0 < search.solve(Budget()).bound <= cost.sum(axis=1).min() + 1e-9

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geochps.solver import Budget
+from geochps.solver.center.critical_points import CriticalPoints
 from geochps.solver.center.radius_search import RadiusSearch
 from tests.solver.cases import cases, plane, unstructured
 
@@ -30,3 +31,17 @@ def test_the_bound_rises_to_the_optimum_and_never_past_it(case, no_route):
 @pytest.mark.parametrize("case", [unstructured(50, 20, p=4), plane(120, 22, p=4, q=2)])
 def test_it_does_so_where_it_has_to_branch(case):
     check_without_search(case)
+
+
+@pytest.mark.parametrize("q", [0, 1])
+def test_critical_points_that_drop_costs_for_room_never_overstate_a_trip(q):
+    case = plane(120, 22, p=4, q=q)
+    problem, sizes = case.problem().capped(), []
+    critical = CriticalPoints(problem, 4, room=150)
+    for reach in (2000.0, 400.0, 250.0, 100.0):
+        critical.add_missed(problem.serving(np.arange(1)).cost, 0.0, reach, Budget())
+        sizes.append(np.diff(critical.costs.start)[0])
+        for site, column in enumerate(case.candidates):
+            assert critical.costs.worst(np.array([site])) <= case.value([column], "center")
+        assert np.isfinite(critical.costs.cap).all()
+    assert sizes[-1] < sizes[0]

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, sparse
 
 from geochps.solver import Budget
+from geochps.solver.center import cover_branching
 from geochps.solver.center.cover_bound import CoverRelaxation
 from geochps.solver.center.cover_branching import CoverTree
 from geochps.solver.center.dominance import Rows, distinct_items, reduced
@@ -88,6 +89,12 @@ def test_it_does_so_where_the_relaxation_is_far_off(seed):
     covers = random_cover(seed, 80, 35, 0.15)
     assert fewest(covers, whole=False) < fewest(covers) - 0.5
     check_tree(covers)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_it_does_so_where_the_likeliest_rows_share_no_column(seed, monkeypatch):
+    monkeypatch.setattr(cover_branching, "_MOST_ROWS_PAIRED", 1)
+    check_tree(random_cover(seed, 80, 35, 0.15))
 
 
 def test_a_tree_that_is_cut_short_proves_nothing():

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from geochps import InputError
 from geochps.solver import Budget, Search, solve
 from geochps.solver.large.multilevel import Multilevel
+from geochps.solver.large.working_set import WorkingSet
 from geochps.solver.model.aggregation import aggregate
 from geochps.solver.model.cost_lists import build_lists
 from geochps.solver.model.cost_sources import PlaneCosts
@@ -134,3 +135,19 @@ def test_time_that_ends_while_the_lists_are_made_leaves_a_plan_and_a_bound():
     solution = solve_in(case, 2e9, seconds=1e-9, method="ghs")
     assert (len(solution.sites), solution.stopped) == (4, "time-limit")
     assert 0 < solution.bound < solution.objective
+
+
+def test_the_working_set_always_holds_the_plan_s_own_sites():
+    case = plane(200, 300, p=3)
+    best, problem = case.solve(prove=True), case.problem().capped()
+    plan, random = np.array(best.sites), np.random.default_rng(0)
+    others, serving = np.setdiff1d(np.arange(300), plan), problem.serving(plan)
+
+    def favouring_others():
+        saving = np.where(np.isin(np.arange(300), others), 1.0, -np.inf)
+        return WorkingSet(problem, 3, 10**6, serving.second_cost, saving, np.zeros(300, int))
+
+    working = favouring_others()
+    working.possible = others[:4]  # as after a pass that ruled out all the rest
+    assert working.price(plan, best.objective, Budget()) <= best.objective
+    assert sorted(favouring_others().search(plan, serving, random, 2, Budget())) == best.sites
