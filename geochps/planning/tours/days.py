@@ -17,7 +17,7 @@ from geochps.planning.study.demand import Demand
 from geochps.planning.study.street_graph import Measure, StreetGraph
 from geochps.planning.tours.deliveries import Tours, require_router
 from geochps.planning.tours.site_day import Stops, Tour, site_tours, vehicles_for
-from geochps.planning.tours.stop_routes import StopRoutes
+from geochps.planning.tours.stop_routes import StopRoutes, drawn
 from geochps.planning.tours.stops import StopPlaces, picked
 from geochps.solver import Allocation
 
@@ -89,13 +89,17 @@ class RoutedDays:
 
     def lines(self, day: int = 0) -> list[TourLine]:
         """One day's tours along the streets. Their figures are not scaled."""
-        centrelines, lines = Centrelines(self.graph.streets), []
+        figures, routes = [], []
         for site, tours in enumerate(self.by_day[day]):
             for number, (stops, distance_m, time_s) in enumerate(tours, 1):
-                routes = StopRoutes(self.graph, self.nodes[site], stops.segment, stops.fraction)
-                figures = len(stops.point), float(distance_m), float(time_s)
-                lines.append(TourLine(site, number, *figures, routes.line(centrelines)))
-        return lines
+                figures.append((site, number, len(stops.point), float(distance_m), float(time_s)))
+                routes.append(
+                    StopRoutes(
+                        self.graph, self.nodes[site], stops.segment, stops.fraction
+                    ).stretches()
+                )
+        shapes = drawn(routes, Centrelines(self.graph.streets))
+        return [TourLine(*each, shape) for each, shape in zip(figures, shapes, strict=True)]
 
     @property
     def _all_sites(self) -> list[list[Tour]]:

@@ -4,9 +4,10 @@ import numpy as np
 import shapely
 
 from geochps.arrays import Floats, Ints
+from geochps.network.polylines import runs
 from geochps.network.routing.route_trees import COST
 from geochps.network.routing.turns import FREE
-from geochps.planning.study.centrelines import Centrelines
+from geochps.planning.study.centrelines import Centrelines, Shapes
 from geochps.planning.study.street_graph import StreetGraph
 
 Stretch = tuple[int, float, float]  # a segment, and the fractions between which it is driven
@@ -37,18 +38,11 @@ class StopRoutes:
         table[start[is_cheaper], end[is_cheaper]] = direct[is_cheaper]
         return table
 
-    def line(self, centrelines: Centrelines) -> shapely.LineString:
-        """From the site to each stop in turn, and back, in longitude and latitude."""
+    def stretches(self) -> list[Stretch]:
+        """From the site to each stop in turn, and back."""
         places = np.arange(len(self._segment))[:, None]
-        stretches = [
-            stretch
-            for start, end in zip(places, np.roll(places, -1), strict=True)
-            for stretch in self._route(start, end)
-        ]
-        segment, start, stop = map(np.array, zip(*stretches, strict=True))
-        lines = centrelines.cut(segment, np.minimum(start, stop), np.maximum(start, stop))
-        lonlat = shapely.get_coordinates(np.where(start > stop, shapely.reverse(lines), lines))
-        return shapely.remove_repeated_points(shapely.LineString(lonlat))
+        pairs = zip(places, np.roll(places, -1), strict=True)
+        return [stretch for start, end in pairs for stretch in self._route(start, end)]
 
     def _along_one_segment(self, start: Ints, end: Ints) -> Floats:
         gap = self._fraction[end] - self._fraction[start]
@@ -71,3 +65,15 @@ class StopRoutes:
                 backwards.append((turns.segment[arc], turns.side[arc], 1 - turns.side[arc]))
             node = turns.tail[arc]
         return [(first, leaves, -1.0 - tree.arc[node]), *reversed(backwards)]
+
+
+def drawn(routes: list[list[Stretch]], centrelines: Centrelines) -> Shapes:
+    """A line for each route, in longitude and latitude."""
+    if not routes:
+        return np.empty(0, dtype=object)
+    segment, start, stop = np.concatenate(routes).T
+    parts = centrelines.cut(segment.astype(np.intp), *np.sort([start, stop], axis=0))
+    parts = np.where(start > stop, shapely.reverse(parts), parts)
+    lonlat, part = shapely.get_coordinates(parts, return_index=True)
+    route, _ = runs(np.array([len(each) for each in routes]))
+    return shapely.remove_repeated_points(shapely.linestrings(lonlat, indices=route[part]))
