@@ -44,6 +44,7 @@ class Demand:
     segment: Ints
     fraction: Floats
     unsplit: Streets  # on which zones are spread
+    spreads_zones: bool
 
     def point_weights(self, column: str) -> Floats:
         return self.layer.weights[column][self.points.row] * self.points.share
@@ -105,6 +106,7 @@ def attach_demand(
         segment,
         fraction,
         unsplit,
+        options.zones == "spread",
     )
 
 

@@ -12,6 +12,7 @@ from geochps import progress
 from geochps.arrays import Floats, Ints, groups
 from geochps.errors import InputError
 from geochps.jit import in_parallel
+from geochps.network.routing.trip_costs import GraphCosts
 from geochps.planning.study.centrelines import Centrelines
 from geochps.planning.study.demand import Demand
 from geochps.planning.study.street_graph import Measure, StreetGraph
@@ -19,7 +20,7 @@ from geochps.planning.tours.deliveries import Tours, require_router
 from geochps.planning.tours.site_day import Stops, Tour, site_tours, vehicles_for
 from geochps.planning.tours.stop_routes import StopRoutes, drawn
 from geochps.planning.tours.stops import StopPlaces, picked
-from geochps.solver import Allocation
+from geochps.solver import Allocation, nearest
 
 MOST_DAYS = 365
 MOST_STOPS_A_DAY = 20_000
@@ -106,6 +107,34 @@ class RoutedDays:
         return [[tour for site in day for tour in site] for day in self.by_day]
 
 
+class _DrawnDay(NamedTuple):
+    stops: Stops
+    lot: Floats  # by stop: which of its point's lines it follows
+    seed: int  # of the router
+    spread: Ints  # the stops in zones that are spread
+    round_trips: GraphCosts  # to those, and then to their points
+
+    def sites(self, nodes: Ints, lines: Allocation) -> Ints:
+        """By stop, the site that serves its point, or -1.
+
+        A point of a spread zone stands for streets that may lie across a river from it. So where
+        it goes to its nearest site, each of its stops goes to its own nearest.
+        """
+        line = picked(lines.point, lines.share, self.stops.point, self.lot)
+        site, used = np.append(lines.facility, -1)[line], np.unique(lines.facility)
+        if len(self.spread) and len(used) > 1:
+            of_stop, of_point = used[nearest(self.round_trips, nodes[used]).site].reshape(2, -1)
+            is_free = (site[self.spread] == of_point) & (nodes[of_stop] != nodes[of_point])
+            site[self.spread[is_free]] = of_stop[is_free]
+        return site
+
+
+class _SiteDay(NamedTuple):
+    day: int
+    node: int
+    stops: tuple[int, ...]
+
+
 class DayRouter:
     """Draws the days once. A site that has the same stops in two networks is routed once."""
 
@@ -123,13 +152,20 @@ class DayRouter:
         places = StopPlaces(tours, graph.streets, demand, weights)
         self._size = places.size
         self._scale = float(weights.sum()) / tours.weight_per_stop / places.size
-        self._days: list[tuple[Stops, Floats, int]] = []
+        self._days: list[_DrawnDay] = []
         for number, day in enumerate(places.days(days, seed)):
             random = np.random.default_rng([seed, number, 1])
             at = np.repeat(np.arange(len(day.place)), day.stops)
             point = places.points_at(day.place[at], random.random(len(at)))
             stops = Stops(point, day.segment[at], day.fraction[at], day.xy[at])
-            self._days.append((stops, random.random(len(at)), int(random.integers(2**31))))
+            spread = np.flatnonzero(places.is_in_zone(day.place[at]) & demand.spreads_zones)
+            round_trips = graph.costs(
+                np.concatenate([stops.segment[spread], demand.segment[point[spread]]]),
+                np.concatenate([stops.fraction[spread], demand.fraction[point[spread]]]),
+                "round-trip",
+            )
+            lot, router_seed = random.random(len(at)), int(random.integers(2**31))
+            self._days.append(_DrawnDay(stops, lot, router_seed, spread, round_trips))
         self._routed: dict[_SiteDay, list[Tour]] = {}
 
     def route(self, networks: Sequence[Network]) -> list[RoutedDays]:
@@ -141,9 +177,9 @@ class DayRouter:
         finished_before = len(self._routed)
 
         def route_one(each: _SiteDay) -> None:
-            stops, _, seed = self._days[each.day]
-            own = stops.take(np.array(each.stops, np.intp))
-            self._routed[each] = site_tours(self._tours, self._graph, each.node, own, seed)
+            day = self._days[each.day]
+            own = day.stops.take(np.array(each.stops, np.intp))
+            self._routed[each] = site_tours(self._tours, self._graph, each.node, own, day.seed)
             done = (len(self._routed) - finished_before) / len(waiting)
             progress.update(f"Routing the days: {done:.0%}")
 
@@ -154,17 +190,10 @@ class DayRouter:
             for by_day in [[[self._routed[each] for each in day] for day in network]]
         ]
 
-    def _site_days(self, day: int, nodes: Ints, lines: Allocation) -> list["_SiteDay"]:
-        stops, lot, _ = self._days[day]
-        site = np.append(lines.facility, -1)[picked(lines.point, lines.share, stops.point, lot)]
+    def _site_days(self, day: int, nodes: Ints, lines: Allocation) -> list[_SiteDay]:
+        site = self._days[day].sites(nodes, lines)
         own = {site[each[0]]: tuple(each.tolist()) for each in groups(site)}
         return [_SiteDay(day, node, own.get(k, ())) for k, node in enumerate(nodes.tolist())]
-
-
-class _SiteDay(NamedTuple):
-    day: int
-    node: int
-    stops: tuple[int, ...]
 
 
 def route_days(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Bools, Floats, Ints
 from geochps.network.snapping import snap
 from geochps.network.streets import Streets
 from geochps.planning.study.centrelines import Centrelines, Projection
@@ -69,9 +69,12 @@ class StopPlaces:
         stops = np.diff(np.floor(passed / passed[-1] * self.size + random.random()), prepend=0.0)
         return order[stops > 0], stops[stops > 0].astype(np.int64)
 
+    def is_in_zone(self, place: Ints) -> Bools:
+        return place >= len(self._addresses)
+
     def points_at(self, place: Ints, lot: Floats) -> Ints:
         """The demand point of each stop. Where rows share a zone, its lot in [0, 1) picks one."""
-        point, is_address = np.empty(len(place), np.int64), place < len(self._addresses)
+        point, is_address = np.empty(len(place), np.int64), ~self.is_in_zone(place)
         point[is_address] = self._addresses[place[is_address]]
         patch = self._patches.patch[place[~is_address] - len(self._addresses)]
         point[~is_address] = picked(self._patches.of_point, self._weights, patch, lot[~is_address])

@@ -29,9 +29,10 @@ class Case(NamedTuple):
     @classmethod
     def of(cls, unsplit, rows, sites_lonlat, measure=DISTANCE, weight="people", **options):
         streets, nodes = split(unsplit, snap_places(unsplit, np.array(sites_lonlat)))
-        layer = read_layer(rows, "demand", ReadOptions(), weight=[weight])
+        layer = read_layer(rows, "demand", ReadOptions(), weight=[weight] if weight else [])
         demand = attach_demand(DemandOptions(**options), layer, unsplit, streets)
-        return cls(StreetGraph(streets, measure), demand, demand.served_weights(weight), nodes)
+        weights = demand.served_weights(next(iter(layer.weights)))
+        return cls(StreetGraph(streets, measure), demand, weights, nodes)
 
     @classmethod
     def in_town(cls, town, rows=None, sites=None, measure=DISTANCE, **options):

@@ -26,7 +26,7 @@ from geochps.solver import Allocation
 from tests.network.routing import test_turns
 from tests.network.towns import place, trip_matrix
 from tests.planning.tours.cases import MIXED, Case
-from tests.planning.town import areas, box, lonlat, table
+from tests.planning.town import areas, box, grid_position, lonlat, table
 
 
 def all_tours(routed, day=0):
@@ -110,6 +110,26 @@ def test_the_stops_of_zones_lie_along_their_streets_by_weight(town, zones):
     assert shapely.contains_xy(
         np.array(shapes)[row], *Projection(case.graph.streets).to_lonlat(xy).T
     ).all()
+
+
+@pytest.mark.parametrize("zones", ["spread", "point"])
+def test_a_stop_of_a_spread_zone_goes_to_its_nearest_site_if_its_point_does(town, zones):
+    case = Case.in_town(town, areas(box(-1, -1, 5, 5), people=[600]), zones=zones)
+    nodes, lines = case.network()
+    networks = [(nodes, lines), (nodes, lines._replace(facility=1 - lines.facility))]
+    for routed, (_, allocation) in zip(
+        case.routed(Tours(1, 1, 1), networks), networks, strict=True
+    ):
+        site = np.repeat([0, 1], [len(each) for each in routed.by_day[0]])
+        point, _, _, xy = map(
+            np.concatenate, zip(*(t.stops for t in all_tours(routed)), strict=True)
+        )
+        if zones == "point" or allocation is not lines:
+            assert (site == allocation.facility[point]).all()
+            continue
+        homes = [grid_position(*each) for each in Projection(case.graph.streets).to_lonlat(xy)]
+        assert (site == town.trips(town.existing, homes, "round-trip").argmin(axis=1)).all()
+        assert (site != lines.facility[point]).any()
 
 
 def test_a_split_point_is_shared_and_a_point_with_no_line_is_not_served(town):
