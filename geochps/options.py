@@ -155,3 +155,9 @@ def as_tuple(value: Any) -> tuple[Any, ...]:
     if isinstance(value, Iterable) and not isinstance(value, str):
         return tuple(value)
     return () if value is None else (value,)
+
+
+def one_or_several(value: Any, name: str = "") -> Any:
+    """For an option that may be repeated: one value is itself, whichever front it came from."""
+    values = as_tuple(value)
+    return values if len(values) > 1 else next(iter(values), None)

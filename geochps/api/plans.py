@@ -33,10 +33,12 @@ class Plan:
         closed: the labels of the existing sites that close or move.
         p: the number of new sites that was asked for, if one was.
         objective: weight x cost in all, supply included (median), the worst cost (center), the
-            weight within reach (coverage), or money (cost).
+            weight within reach (coverage), or money (cost). With tours, the median's is the
+            vehicles' whole distance or time.
         objective_before: the same for today's sites. None if there are none, or they cannot serve
             everyone within the limits.
-        money: "sites", "trips", "supply" and "total", and each with "_before". None without prices.
+        money: "sites", "trips", "supply", "handling", "one_off" and "total", each with "_before";
+            "yearly_saving", "payback_years" and "npv". None without prices.
         mean_cost, mean_cost_before: the mean trip of a unit of served weight.
         unit: "m" or "s".
         bound: no allowed plan has a better objective. None comes with a warning.
@@ -53,7 +55,7 @@ class Plan:
         self.sites: GeoDataFrame = result.sites
         self.existing: GeoDataFrame = result.existing
         self.closed = tuple(result.plan.closed)
-        self.money: dict[str, float | None] | None = summary.get("money")
+        self.money: dict[str, Any] | None = summary.get("money")
         self.notes: tuple[str, ...] = result.notes
         self.p: int | None = summary["p"]
         self.objective: float = summary["objective"]
@@ -90,6 +92,11 @@ class Plan:
     def routes(self) -> GeoDataFrame:
         """Lines along the streets, with the site they lead to and the weight that flows there."""
         return self._result.routes
+
+    @property
+    def tours(self) -> GeoDataFrame:
+        """One routed day: site, tour, stops, distance_m and time_s. Empty without `route_days`."""
+        return self._result.tours
 
     @property
     def catchments(self) -> GeoDataFrame:
@@ -130,7 +137,7 @@ class Sweep:
         summary: what `--json` prints.
         plans: the plans.
         best_p: the p of the cheapest of these plans. None without prices.
-        build_nothing: whether today's sites cost no more than that plan. None without prices.
+        build_nothing: whether no allowed plan costs less than today's sites. None without prices.
         target_p: the least p whose plan reaches the target. None if none does, or there is none.
         warnings, notes: as for a plan.
     """

@@ -49,10 +49,11 @@ def _request(given: StudyOptions) -> Request:
     keywords = keywords_of(given, StudyOptions)
     options = list(declared(type(given)))
     typed = (
-        units_typed(getattr(given, each.name))
+        units_typed(value)
         for kind in _WITH_TRIPS
         for each in options
         if each.option.metavar == kind
+        for value in as_tuple(getattr(given, each.name))
     )
     if given.units is None and next(filter(None, typed), None) == "mi":
         keywords["units"] = "mi"

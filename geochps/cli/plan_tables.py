@@ -9,6 +9,7 @@ from geochps.cli import terminal
 from geochps.report.wording import plan_figures as words
 from geochps.report.wording.consequences import business_case, site_statuses
 from geochps.report.wording.headlines import headline
+from geochps.report.wording.money_and_tours import basis
 from geochps.report.wording.proofs import proof_sentences
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def show_plan(result: Result) -> None:
     if not is_building or any(site.get(key) for site in result.site_records for key in keys):
         _show_all_sites(result)
     _show_figures(result)
-    show_small_print(words.basis(result))
+    show_small_print(basis(result))
     for sentences, is_proved in (
         (business_case(result), False),
         (proof_sentences(result), result.proof.optimal),
@@ -81,7 +82,7 @@ def _show_new_sites(result: Result) -> None:
 
 def _is_as_today(result: Result) -> bool:
     """Whether the figures before and after are the same."""
-    return result.is_today and not result.falls_short
+    return result.is_today and not result.falls_short and result.today is result.reassigned
 
 
 def _show_all_sites(result: Result) -> None:

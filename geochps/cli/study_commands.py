@@ -19,6 +19,7 @@ from geochps.planning.option_groups.signatures import (
     SiteArguments,
     SweepArguments,
 )
+from geochps.report.wording.verdicts import said_in_place
 
 
 def site(given: SiteArguments, output: OutputOptions, scheduler: Scheduler = None) -> None:
@@ -67,14 +68,17 @@ def _carry_out(
         outcome = study(**keywords)
         with noting() as of_files:
             outcome.save(output.out)
-    terminal.note((*outcome.notes, *of_files))
-    terminal.warn(outcome.warnings)
+    sweep = outcome._result if isinstance(outcome, Sweep) else None
+    first = (outcome.plans[0] if isinstance(outcome, Sweep) else outcome)._result
+    said = [] if output.json else said_in_place(first, sweep)
+    terminal.note(x for x in (*outcome.notes, *of_files) if x not in said)
+    terminal.warn(x for x in outcome.warnings if x not in said)
     if output.json:
         terminal.show_json(outcome.summary)
         return
-    if isinstance(outcome, Sweep):
-        show_sweep(outcome._result)
+    if sweep:
+        show_sweep(sweep)
     else:
-        show_plan(outcome._result)
+        show_plan(first)
     terminal.say()
     terminal.say(f"Map: {output.out / 'map.html'} (the data files are beside it)", "bold")

@@ -8,6 +8,7 @@ from geochps.cli import terminal
 from geochps.cli.plan_tables import Record, place, show_small_print
 from geochps.report.wording import plan_figures as words
 from geochps.report.wording.figure_text import count_text, share_text
+from geochps.report.wording.money_and_tours import basis
 from geochps.report.wording.proofs import gap_cell, stop_text
 from geochps.report.wording.verdicts import marks, sweep_figures, sweep_headline, sweep_verdicts
 
@@ -87,4 +88,4 @@ def _legend(plans: list[Result]) -> list[str]:
     if cut_short := sum(bool(stop_text(plan.proof.stopped)) for plan in plans):
         count = count_text(cut_short, "plan")
         sentences.append(f"The search was cut short for {count}; more time may do better.")
-    return sentences + words.basis(first)
+    return sentences + basis(first)

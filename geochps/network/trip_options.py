@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from geochps.errors import InputError
 from geochps.network.rules.vehicles import Vehicle
 from geochps.options import Group, Option, at_least
-from geochps.text.amounts import UNIT_OF_COST, parse_length, parse_mass, parse_trip
+from geochps.text.amounts import UNIT_OF_COST, parse_length, parse_mass, parse_trip, trip_kind
 
 Mode = Annotated[Literal["drive", "walk", "bike", "truck"], Option("How people or goods travel.")]
 
@@ -33,7 +33,7 @@ class TripOptions(Group):
     ] = "from-site"
     within: Annotated[
         str | float | None,
-        Option("Report the demand within this reach: 3km, or 10min with `cost=time`.", "TRIP"),
+        Option("Report the demand within this reach: 3km, or 10min.", "TRIP"),
     ] = None
     traffic: Annotated[
         float,
@@ -93,4 +93,8 @@ class TripOptions(Group):
         return self.trip(self.within, "`within`")
 
     def trip(self, typed: str | float | None, name: str) -> float | None:
-        return None if typed is None else parse_trip(typed, self.cost, name)
+        return None if typed is None else parse_trip(typed, self.kind_of(typed), name)
+
+    def kind_of(self, typed: str | float | None) -> str:
+        """What a reach or a limit is measured by. A bare one is by `cost`."""
+        return (typed and trip_kind(typed)) or self.cost

@@ -8,18 +8,21 @@ from geochps.checks import check_whole
 from geochps.errors import InputError
 from geochps.inputs.read_options import NO_WEIGHT
 from geochps.planning import evaluation
+from geochps.planning.cheapest import cheaper_text, money_follows_trips
 from geochps.planning.recorded_options import flags, ranges_text
+from geochps.planning.refusals import explained
 from geochps.planning.request import Request, Source
 from geochps.planning.result import Result
 from geochps.planning.study.study import Study
 from geochps.planning.study_run import StudyRun
 from geochps.planning.sweep.executors import open_pool
 from geochps.planning.sweep.fewest import Prover, target_verdict
-from geochps.planning.sweep.how_many import NoPlan, SweepResult
+from geochps.planning.sweep.how_many import NoPlan, SweepResult, total_cost
 from geochps.planning.sweep.scenarios import Answers, Scenario, solve_scenarios
 from geochps.planning.sweep.target import read_target
 from geochps.planning.terms.question import Question
 from geochps.solver import Budget, NoPlanError, Solution, allocate, solve
+from geochps.spelling import worded
 
 MOST_PLANS = 10_000
 
@@ -40,7 +43,8 @@ def run_site(asked: Request | Study, p: int | None) -> Result:
     run = StudyRun(asked, builds=p != 0)
     question, search = run.first, run.first.search()
     _check_enough_candidates(run.study, p or 0)
-    with run.solving("Choosing sites") as budget:
+    is_in_doubt = _may_cost_less(question) and not money_follows_trips(question)
+    with run.solving("Choosing sites", compares=is_in_doubt) as budget:
         try:
             solution = solve(question.problem, p, search, budget)
         except NoPlanError:
@@ -48,8 +52,24 @@ def run_site(asked: Request | Study, p: int | None) -> Result:
                 raise
             solution = served
     with run.stopwatch.stage("describe", "Describing the plan"):
-        result = run.result(question, solution, p, search.seed)
+        result = run.result(question, solution, p, search.seed, 0.5 if is_in_doubt else 1.0)
+    if is_in_doubt and not result.is_today:
+        result = _with_cheapest(result, run)
     return replace(result, seconds=run.stopwatch.seconds)
+
+
+def _may_cost_less(question: Question) -> bool:
+    return question.request.has_prices and not question.goal.priced
+
+
+def _with_cheapest(result: Result, run: StudyRun) -> Result:
+    found = run.cheapest([result.plan], result.p or 0)
+    if not (found and result.plan.money):
+        return result
+    total, warnings = found[0].plan.objective, result.warnings
+    if total < result.plan.money.total * (1 - 1e-9):
+        warnings += (worded(cheaper_text(found, total)),)
+    return replace(result, cheapest=found[0], warnings=warnings)
 
 
 def _what_fits(question: Question, budget: Budget) -> Solution | None:
@@ -73,7 +93,7 @@ def run_evaluate(request: Request, proposed: Source) -> Result:
         own = evaluation.proposal(question, budget.share(0.25))
         best = evaluation.best_to_compare(question, own, budget)
     with run.stopwatch.stage("describe", "Describing the plan"):
-        rival = run.result(question, best, p, seed, 0.5)
+        rival = run.result(question, best, p, seed, 0.5, is_shown=False)
         result = run.result(question, own, p, seed, best=(rival, best))
     return replace(result, seconds=run.stopwatch.seconds)
 
@@ -96,12 +116,18 @@ def run_sweep(
         count = len(scenarios) * len(ps)
         message = f"Choosing sites for {count} plan{'s' * (count > 1)}"
         pool.load({column: question.problem for column, question in run.questions.items()})
-        with run.solving(message, keeps_time=bool(prover and prover.solves_again)) as budget:
+        is_settled = money_follows_trips(run.first) and {0, *ps} == set(range(ps[-1] + 1))
+        is_in_doubt = _may_cost_less(run.first) and not is_settled
+        solves_again = bool(prover and prover.solves_again)
+        with run.solving(message, keeps_time=solves_again, compares=is_in_doubt) as budget:
             answers = solve_scenarios(pool, scenarios, ps, budget)
         with run.stopwatch.stage("describe", "Describing the plans"):
             columns = [column or NO_WEIGHT for column in run.questions]
             given = flags(run.study, p=ranges_text(ps), weight=columns, seed=seeds, target=target)
             sweep = SweepResult(*_sweep_results(run, answers), count, given)
+        if is_in_doubt and sweep.best_p is not None:
+            rivals = [result.plan for result in sweep.best_seeds(total_cost)[sweep.best_p]]
+            sweep = replace(sweep, cheapest=run.cheapest(rivals, sweep.most_p))
         if prover:
             with (
                 run.stopwatch.stage("solve", "Checking the target"),
@@ -117,11 +143,12 @@ def _sweep_results(run: StudyRun, answers: Answers) -> tuple[list[Result], list[
     results, no_plan = [], []
     for done, (column, search, p, answer) in enumerate(listed):
         question = run.questions[column]
-        if isinstance(answer, NoPlanError):
-            reason = str(question.naming_rows(answer))
-            no_plan.append(NoPlan(p, column or None, search.seed, reason))
-        else:
-            results.append(run.result(question, answer, p, search.seed, 1 / (len(listed) - done)))
+        try:
+            if isinstance(answer, NoPlanError):
+                raise explained(answer, question)
+            results.append(run.result(question, answer, p, search.seed, 0.5 / (len(listed) - done)))
+        except NoPlanError as error:
+            no_plan.append(NoPlan(p, column or None, search.seed, str(error)))
     if not results and (run.budget.interrupted or not no_plan):
         raise KeyboardInterrupt
     if not results:

@@ -31,7 +31,7 @@ def land_cost(
         with suppress(NoPlanError):
             best = solve(problem, p, question.search(seed), budget, solution.sites)
     loss = max(sense * (solution.objective - best.objective), 0.0)
-    objective = float(solution.objective - sense * loss)
+    objective = float(solution.objective - sense * loss) + question.constant(question.weights)
     share = loss / objective if objective else None if loss else 0.0
     counts = len(study.candidates), len(anywhere.candidates)
     is_proved = bool(solution.optimal and best.optimal)

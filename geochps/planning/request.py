@@ -17,6 +17,7 @@ from geochps.planning.option_groups.land_options import LandOptions
 from geochps.planning.option_groups.money_options import MoneyOptions
 from geochps.planning.option_groups.show_options import ShowOptions
 from geochps.planning.option_groups.source_options import SourceOptions
+from geochps.planning.option_groups.tour_options import TourOptions
 from geochps.solver.model.search import Search
 from geochps.solver.objectives import OBJECTIVES
 from geochps.solver.search_options import SearchOptions
@@ -26,23 +27,41 @@ Source = Any
 
 
 class SiteAmount(NamedTuple):
-    """What a site has from its file's column, else, if it is new, from a plain option."""
+    """What a site has from its file's column, else from a plain option, else `otherwise`."""
 
     noun: str
-    otherwise: float
-    without: str  # what becomes of sites that have none
+    has_it: tuple[str, ...]  # "existing" and "new" sites
+    takes_option: tuple[str, ...]
+    otherwise: float = 0.0
+    without: str = "taken to cost nothing"  # what becomes of sites that have none
 
 
+_OLD, _NEW, _ALL = ("existing",), ("new",), ("existing", "new")
 # By the plain option. That with "_column" names the column.
 SITE_AMOUNTS = {
-    "capacity": SiteAmount("capacity", math.inf, "taken as unlimited"),
-    "site_cost": SiteAmount("cost", 0.0, "taken to cost nothing"),
+    "capacity": SiteAmount("capacity", _ALL, _NEW, math.inf, "taken as unlimited"),
+    "site_cost": SiteAmount("cost", _ALL, _NEW),
+    "handling_cost": SiteAmount("handling cost", _ALL, _ALL, without="taken to handle for nothing"),
+    "opening_cost": SiteAmount("opening cost", _NEW, _NEW, without="taken to open for nothing"),
+    "closing_cost": SiteAmount("closing cost", _OLD, _OLD, without="taken to close for nothing"),
 }
+
+
+def with_columns(*options: str) -> tuple[str, ...]:
+    return tuple(name + suffix for name in options for suffix in ("", "_column"))
+
+
+ONE_OFF_COSTS = with_columns("opening_cost", "closing_cost")
+SITE_PRICES = (*with_columns("site_cost", "handling_cost"), *ONE_OFF_COSTS)
 # The options that a loaded study can be asked with again. The others shape what is loaded.
 _ASKED_AGAIN = {
-    *("weight", "cost", "direction", "within", "split", "max_trip", *SITE_AMOUNTS),
-    *("unit_cost", "supply_rate"),
-    *(each.name for x in (ChangeOptions, SearchOptions, ShowOptions) for each in declared(x)),
+    *("weight", "scale_demand", "cost", "direction", "within", "split", "max_trip", *SITE_AMOUNTS),
+    *("unit_cost", "vehicle_cost", "supply_rate", "supply_cost", "years", "discount", "currency"),
+    *(
+        x.name
+        for each in (TourOptions, ChangeOptions, SearchOptions, ShowOptions)
+        for x in declared(each)
+    ),
 }
 
 
@@ -52,6 +71,7 @@ class StudyOptions(
     LandOptions,
     DemandOptions,
     TripOptions,
+    TourOptions,
     CapacityOptions,
     MoneyOptions,
     ChangeOptions,
@@ -71,6 +91,7 @@ class Request:
     land: LandOptions
     weighing: DemandOptions
     trips: TripOptions
+    touring: TourOptions
     capacity: CapacityOptions
     money: MoneyOptions
     change: ChangeOptions
@@ -106,14 +127,14 @@ class Request:
 
     @property
     def of_new_sites(self) -> dict[str, float | None]:
-        return {name: self.keywords[name] for name in SITE_AMOUNTS}
+        return {name: self.keywords[name] for name, x in SITE_AMOUNTS.items() if "new" in x.has_it}
 
     def __post_init__(self) -> None:
         objective = self.searching.objective
         if OBJECTIVES[objective].needs_reach and self.trips.within is None:
             raise InputError(
                 f"`objective={objective}` needs the reach of a site. "
-                "Add `within=3km`, or `cost=time` and `within=10min`."
+                "Add `within=3km`, or `within=10min`."
             )
         for seed in self.searching.seeds:
             self.search(seed)
@@ -122,10 +143,60 @@ class Request:
                 "`key_column` names the codes to look up in a gazetteer, and none was given. "
                 "Name its file with `locations`."
             )
-        self.money.check_prices(chosen_by_money=self.is_priced)
-        self.money.trip_price(self.trips.cost)
+        self._check_prices()
         self.trips.trip(self.capacity.max_trip, "`max_trip`")
         self._check_terms_are_kept()
+        if self.has_any("served_by_column") and not self.has_any("existing"):
+            raise InputError(
+                "`served_by_column` names the existing sites. Name their file with `existing`."
+            )
+        if self.has_any("customer_column") and self.capacity.split:
+            raise InputError(
+                "`customer_column` keeps a customer at one site, and `split` lets sites share it. "
+                "Leave one of them out."
+            )
+
+    def _check_prices(self) -> None:
+        """Refuse prices that make no total."""
+        has_tours = self.has_any("stops_per_tour")
+        trips = "vehicle_cost" if has_tours else "unit_cost"
+        rates = self.money.rates(trips, self.trips.cost)
+        if self.has_any("vehicle_cost") and not has_tours:
+            raise InputError(
+                "`vehicle_cost` prices tours. Say how many stops one makes with `stops_per_tour`; "
+                "1 is out and back."
+            )
+        if self.has_any("unit_cost") and has_tours:
+            raise InputError(
+                "`unit_cost` counts each unit as its own trip, and does not go with "
+                "`stops_per_tour`. Give what a vehicle costs, as in `vehicle_cost=0.9/km`."
+            )
+        if self.money.rates("supply_cost", self.trips.cost) and not any(rates.values()):
+            raise InputError(f"`supply_cost` is weighed against deliveries. Give `{trips}` too.")
+        if self.is_priced and not self.has_any(*SITE_PRICES, "vehicle_cost"):
+            raise InputError(
+                "`objective=cost` weighs the cost of sites against that of trips. "
+                f"Give `site_cost` or `site_cost_column`, and `{trips}`."
+            )
+        is_assumed = self.is_priced and not has_tours
+        if self.has_prices != bool(rates) and not is_assumed:
+            sites = next((name for name in SITE_PRICES if self.has_any(name)), "site_cost")
+            raise InputError(
+                f"`{sites}` and `{trips}` go together: the total cost weighs the one against "
+                "the other. Give both."
+            )
+
+    @property
+    def has_prices(self) -> bool:
+        return self.has_any(*SITE_PRICES, "vehicle_cost", "supply_cost")
+
+    @property
+    def has_times(self) -> bool:
+        """Whether any figure rests on the streets' speeds."""
+        trips, prices = self.trips, ("unit_cost", "supply_cost")
+        kinds = {trips.cost, trips.kind_of(trips.within), trips.kind_of(self.capacity.max_trip)}
+        kinds |= {kind for name in prices for kind in self.money.rates(name, trips.cost)}
+        return "time" in kinds or self.has_any("stops_per_tour")
 
     def _check_terms_are_kept(self) -> None:
         """The solver would refuse these too, but only once the streets have loaded."""
@@ -144,10 +215,10 @@ class Request:
     @property
     def _terms(self) -> dict[str, str]:
         """The given options that bind a plan, each with the solver's name for its term."""
-        names = ("capacity", "capacity_column", "max_trip", "supply")
+        names = ("capacity", "capacity_column", "max_trip", "supply", "customer_column")
         given = [name for name in names if self.has_any(name)]
         given += ["close"] * bool(self.change.closures)
-        return {name: name.removesuffix("_column") for name in given}
+        return {name: "capacity" if name == "capacity_column" else name for name in given}
 
     @property
     def is_priced(self) -> bool:

@@ -11,10 +11,12 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from geochps.inputs.read_options import NO_WEIGHT
+from geochps.planning.cheapest import Cheapest
 from geochps.planning.judge.assessment import Assessment
 from geochps.planning.judge.changes import Changes, changes_of
 from geochps.planning.judge.figures import AIMS, Reading, read_figures
 from geochps.planning.judge.proof import Proof
+from geochps.planning.judge.routed_check import RoutedCheck, check_estimate
 from geochps.planning.land_cost import LandCost
 from geochps.planning.outcome import demand_tables
 from geochps.planning.outcome.catchments import catchment_areas
@@ -24,9 +26,11 @@ from geochps.planning.outcome.street_service import street_service
 from geochps.planning.outcome.summary import plan_summary
 from geochps.planning.outcome.table_building import frame
 from geochps.planning.recorded_options import flags
+from geochps.planning.remarks import own_trip_text
 from geochps.planning.request import Request
 from geochps.planning.study.supply import DIRECTION
 from geochps.planning.terms.question import Question
+from geochps.planning.tours.days import TourLine
 
 
 class Step(NamedTuple):
@@ -46,7 +50,8 @@ class Result:
     """
 
     plan: Assessment
-    today: Assessment
+    today: Assessment  # as it stands
+    reassigned: Assessment  # the best use of today's sites: `today`, unless the books differ
     proof: Proof
     p: int | None
     seed: int
@@ -56,6 +61,7 @@ class Result:
     seconds: dict[str, float] = field(default_factory=dict)
     land: LandCost | None = None
     best: "Result | None" = None  # what a proposal is compared with
+    cheapest: Cheapest | None = None  # where money might choose otherwise
 
     @property
     def question(self) -> Question:
@@ -76,6 +82,12 @@ class Result:
         return self.today.objective if is_allowed else None
 
     @property
+    def objective_reassigned(self) -> float | None:
+        """What a change of sites has to beat."""
+        is_allowed = self.has_before and not self.reassigned.ignores_limits
+        return self.reassigned.objective if is_allowed else None
+
+    @property
     def is_today(self) -> bool:
         """Whether the study could neither open nor close a site."""
         return self.p == 0 and not self.request.change.closures
@@ -83,7 +95,7 @@ class Result:
     @property
     def falls_short(self) -> bool:
         """Whether these are today's sites, and their limits leave out some of the demand."""
-        return self.today.ignores_limits and bool(self.plan.unassigned.any())
+        return self.reassigned.ignores_limits and bool(self.plan.unassigned.any())
 
     @property
     def short_of_best(self) -> float:
@@ -112,8 +124,19 @@ class Result:
     @property
     def aim(self) -> Reading:
         """The figure that shows the objective."""
-        *narrower, usual = (self.figures[key] for key in AIMS[self.question.goal.name])
+        question, name = self.question, self.question.goal.name
+        if question.is_toured and not question.goal.priced:
+            name = f"{self.request.trips.cost} of tours"
+        *narrower, usual = (self.figures[key] for key in AIMS[name])
         return next((reading for reading in narrower if reading.after is not None), usual)
+
+    @property
+    def own_trip_caveat(self) -> str:
+        return own_trip_text(self.question)
+
+    @cached_property
+    def routed_check(self) -> RoutedCheck | None:
+        return check_estimate(self.today, self.plan) if self.plan.days else None
 
     @cached_property
     def changes(self) -> Changes:
@@ -122,7 +145,7 @@ class Result:
     @property
     def opening_order(self) -> list[Step]:
         after = [None if np.isnan(x) else float(x) for x in self.plan.worth.objectives]
-        gains = map(self.gain, [self.objective_before, *after], after)
+        gains = map(self.gain, [self.objective_reassigned, *after], after)
         return list(map(Step, self.plan.sites.ids[self.plan.is_new], after, gains))
 
     @cached_property
@@ -197,6 +220,15 @@ class Result:
     @cached_property
     def supply_routes(self) -> GeoDataFrame:
         return self._lines(supply_trips(self.plan), DIRECTION)
+
+    @cached_property
+    def tours(self) -> GeoDataFrame:
+        """The first routed day's, if there is one."""
+        lines = DataFrame(
+            self.plan.days.lines() if self.plan.days else [], columns=TourLine._fields
+        )
+        lines["site"] = self.plan.labels[lines["site"].to_numpy(np.intp)]
+        return frame(lines.drop(columns="geometry"), lines["geometry"].to_numpy())
 
     @cached_property
     def supply(self) -> GeoDataFrame:

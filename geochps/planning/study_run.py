@@ -2,25 +2,31 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
-from geochps.planning.judge.assessment import Assessment, assess
+from geochps import progress
+from geochps.planning.cheapest import Cheapest, cheapest_plan
+from geochps.planning.judge.assessment import Assessment, as_served, assess
 from geochps.planning.judge.proof import proof_of
 from geochps.planning.judge.service import Service
 from geochps.planning.land_cost import land_cost, land_notes
+from geochps.planning.refusals import check_shift, explained
 from geochps.planning.remarks import remarks_on
 from geochps.planning.request import Request, Source
 from geochps.planning.result import Result
 from geochps.planning.stopwatch import Stopwatch
 from geochps.planning.study.loading import load_inputs
 from geochps.planning.study.study import Study, attached
+from geochps.planning.terms.own_books import serving_sites
 from geochps.planning.terms.question import Question
+from geochps.planning.tours.days import DayRouter
 from geochps.solver import Budget, NoPlanError, Solution
 from geochps.spelling import worded
 
 # The shares of a time limit for the work before and after the search, where there is any.
 _TIME_FOR_TODAY = 0.1
 _TIME_KEPT_BACK = 0.1
-_TIME_FOR_ANYWHERE = 0.5  # the plan that a plan on some land is compared with
+_TIME_TO_COMPARE = 0.5  # with the best plan on any land, or with the cheapest
 
 
 class StudyRun:
@@ -37,21 +43,61 @@ class StudyRun:
                 self.study = attached(asked, inputs)
         self.questions = {column: Question(self.study, column) for column in self.study.columns}
         self.first = self.questions[self.study.columns[0]]
-        self.today: dict[str, Assessment] = {}
+        self._today: dict[str, tuple[Assessment, Assessment]] = {}  # as it stands, and reassigned
+        self._routers: dict[str, DayRouter] = {}
+        self._warnings: list[str] = []
 
     @contextmanager
-    def solving(self, message: str, *, keeps_time: bool = False) -> Iterator[Budget]:
+    def solving(
+        self, message: str, *, keeps_time: bool = False, compares: bool = False
+    ) -> Iterator[Budget]:
         """Gives the search's part of the time. Ctrl-C spends it, and errors name rows."""
         with self.stopwatch.stage("solve", message), self.budget.catching_interrupt():
             try:
                 for column, question in self.questions.items():
                     share = self.budget.share(_TIME_FOR_TODAY / len(self.questions))
-                    self.today[column] = assess(question, question.existing, share)
+                    self._today[column] = self._assess_today(question, share)
                 kept = _TIME_KEPT_BACK * (keeps_time or self.study.request.has_terms)
-                kept = kept if self.study.off_land is None else _TIME_FOR_ANYWHERE
+                kept = _TIME_TO_COMPARE if compares or self.study.off_land is not None else kept
                 yield self.budget.share(1 - kept) if kept else self.budget
             except NoPlanError as error:
-                raise self.first.naming_rows(error) from None
+                raise explained(error, self.first) from None
+
+    def _assess_today(self, question: Question, budget: Budget) -> tuple[Assessment, Assessment]:
+        """What is amiss with the books or the days is found here, before the search."""
+        served_by = serving_sites(question.demand, self.study.existing, self._warnings.append)
+        touring = question.request.touring
+        if touring.tours and touring.route_days:
+            graph, seed = self.study.routing.graph(question.tour_measure), question.search().seed
+            self._routers[question.column] = DayRouter(
+                touring.tours, graph, question.demand, question.weights, touring.route_days, seed
+            )
+        best = assess(question, question.existing, budget)
+        return best if served_by is None else as_served(best, served_by), best
+
+    def _with_days(self, today: Assessment, plan: Assessment) -> list[Assessment]:
+        router = self._routers.get(plan.question.column)
+        if router is None or self.budget.interrupted:
+            return [today, plan]
+        progress.stage("Routing the days")
+        networks = [each for each in (today, plan) if len(each.sites)]
+        routed = router.route([(each.nodes, each.lines) for each in networks])
+        both = [replace(each, days=days) for each, days in zip(networks, routed, strict=True)]
+        return both if len(today.sites) else [today, *both]
+
+    def cheapest(self, rivals: list[Assessment], p: int) -> list[Cheapest]:
+        """For each rival's weight column, or for none."""
+        found = []
+        with (
+            self.stopwatch.stage("solve", "Looking for a cheaper plan"),
+            self.budget.catching_interrupt(),
+        ):
+            for done, rival in enumerate(rivals):
+                budget = self.budget.share(0.8 / (len(rivals) - done))
+                if self.budget.interrupted or not (cheapest := cheapest_plan(rival, p, budget)):
+                    return []
+                found.append(cheapest)
+        return found
 
     def result(
         self,
@@ -61,11 +107,18 @@ class StudyRun:
         seed: int,
         time_share: float = 1.0,
         best: tuple[Result, Solution] | None = None,
+        *,
+        is_shown: bool = True,
     ) -> Result:
         """Given the `best` plan and its search, the solution is a proposal."""
-        today, budget = self.today[question.column], self.budget.share(time_share)
-        plan = assess(question, Service(solution), budget)
-        warnings, notes, afloat = remarks_on(plan, today)
+        (today, reassigned), budget = self._today[question.column], self.budget.share(time_share)
+        plan, is_as_best = assess(question, Service(solution), budget), today is reassigned
+        if is_shown:
+            check_shift(plan)
+            today, plan = self._with_days(today, plan)
+        reassigned = today if is_as_best else reassigned
+        warnings, notes, afloat = remarks_on(plan, today, reassigned)
+        warnings += self._warnings
         if best:
             rival, searched = best
             land = rival.land
@@ -78,6 +131,7 @@ class StudyRun:
         return Result(
             plan,
             today,
+            reassigned,
             proof_of(plan, solution, searched),
             p,
             seed,

@@ -160,6 +160,15 @@ PLAN: tuple[LayerOutput | FileOutput, ...] = (
         is_always_there=False,
     ),
     LayerOutput(
+        "TOURS",
+        "Routes of tours",
+        "The tours of one sampled day. Only with days to route.",
+        _of_plan("tours"),
+        LINES,
+        styles.tours,
+        is_always_there=False,
+    ),
+    LayerOutput(
         "EXISTING_SITES",
         "Sites, existing",
         "The existing sites, with their demand before and after, their load, and which close.",

@@ -88,6 +88,10 @@ def routes(layer: QgsVectorLayer) -> None:
     _colour_by_site(layer, "site", symbol)
 
 
+def tours(layer: QgsVectorLayer) -> None:
+    _colour_by_site(layer, "site", QgsLineSymbol.createSimple({"line_width": "0.4"}))
+
+
 def supply_routes(layer: QgsVectorLayer) -> None:
     look = {"line_color": LEFT_OUT_COLOUR, "line_style": "dash"}
     symbol = QgsLineSymbol.createSimple(look)

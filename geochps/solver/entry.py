@@ -136,7 +136,7 @@ def _count_warning(problem: Problem, result: SearchResult, p: int) -> str:
     if terms.close and p:
         if np.count_nonzero(problem.may_close) + p == terms.close:
             return "`close` and `keep` leave no room for a new site."
-        return "" if opened else "No move pays: no candidate improves on the existing sites."
+        return "" if opened else "No move helps: no candidate improves on the existing sites."
     if opened >= p:
         return ""
     if not opened:

@@ -184,7 +184,7 @@ def units_typed(value: object) -> str | None:
 def unit_warnings(value: str | float | None, cost: str, name: str) -> list[str]:
     """A small bare number is more likely to mean kilometres or minutes."""
     number, unit = _split("" if value is None else value, name)
-    if unit or not number < _SMALLEST_LIKELY_TRIP:
+    if unit or not 0 < number < _SMALLEST_LIKELY_TRIP:
         return []
     return [
         f"{mention(name, value)} has no unit, and was read as {number:g} {UNIT_OF_COST[cost]}. "

@@ -53,3 +53,19 @@ def limit_text(cost: float, unit: str) -> str:
 
 def _is_round(value: float, decimals: int = 3) -> bool:
     return math.isclose(value, round(value, decimals))
+
+
+def amount_text(amount: float | None) -> str:
+    """A weight or a sum of money: "231,800", "12.5", "0.004"."""
+    if amount is None or not math.isfinite(amount):
+        return MISSING
+    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount + 0.0:.3g}"
+
+
+def money_text(amount: float, currency: str) -> str:
+    return "-" * (amount < 0) + with_currency(amount_text(abs(amount)), currency)
+
+
+def with_currency(number: str, currency: str) -> str:
+    """As in "€12" and "CHF 12"."""
+    return f"{currency}{' ' * currency[-1:].isalpha()}{number}"

@@ -4,12 +4,12 @@ from hypothesis import strategies as st
 
 from geochps.planning.jobs import run_evaluate, run_site, run_sweep
 from geochps.planning.request import Request
-from geochps.report.wording.figure_text import amount_text, gap_percent, share_text
+from geochps.report.wording.figure_text import gap_percent, share_text
 from geochps.report.wording.headlines import headline
 from geochps.report.wording.plan_figures import speed_text
 from geochps.report.wording.proofs import bound_text, gap_text, proof_sentences
 from geochps.report.wording.verdicts import sweep_verdicts
-from geochps.text.units import MISSING, cost_text
+from geochps.text.units import MISSING, amount_text, cost_text
 from tests.planning.road import at, road
 
 

@@ -1,7 +1,7 @@
 """Any set of sites, judged: who serves whom, at what cost, and what each site is worth."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.planning.judge.service import Service, Shortfall, serve
-from geochps.planning.study.routing import Assignment, nearest_sites
+from geochps.planning.study.routing import Metric, nearest_sites
 from geochps.planning.study.sites import Sites, letters
+from geochps.planning.study.street_graph import Measure
+from geochps.planning.terms.prices import Price
 from geochps.planning.terms.question import Question
+from geochps.planning.tours.days import RoutedDays
 from geochps.solver import Allocation, Budget, SiteWorth, site_worth
 
 _SAME_SCORE = 1e-7
@@ -24,10 +27,28 @@ class Money(NamedTuple):
     sites: float
     trips: float
     supply: float
+    handling: float
+    one_off: float
+    annuity: float  # the present value of 1 a year
+
+    @property
+    def running(self) -> float:
+        return self.sites + self.trips + self.supply + self.handling
+
+    @property
+    def one_off_yearly(self) -> float:
+        return self.one_off / self.annuity
 
     @property
     def total(self) -> float:
-        return sum(self)
+        return self.running + self.one_off_yearly
+
+
+class Driving(NamedTuple):
+    """Of each line, over all the delivery days. The seconds include the stops."""
+
+    metres: Floats
+    seconds: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +58,12 @@ class Assessment:
     question: Question
     facilities: Ints  # each site's, in the question
     is_open: Bools
-    lines: Allocation  # whose facilities are sites
+    lines: Allocation  # whose facilities are sites, and whose costs are the shown trips
     worth: SiteWorth  # of the new sites
     shortfall: Shortfall | None  # what these sites cannot serve within the limits
     ignores_limits: bool  # whether `lines` serve that too
+    routed: dict[Metric, Floats] = field(default_factory=dict)  # the trips of `lines`
+    days: RoutedDays | None = None
 
     @cached_property
     def sites(self) -> Sites:
@@ -63,6 +86,10 @@ class Assessment:
     @property
     def closed(self) -> list[str]:
         return self.labels[:-1][~self.is_open].tolist()
+
+    @property
+    def changes_sites(self) -> bool:
+        return bool(self.is_new.any() or self.closed)
 
     @cached_property
     def carried(self) -> Floats:
@@ -88,62 +115,123 @@ class Assessment:
         assigned = np.bincount(self.lines.point, self.lines.share, len(weights))
         return weights * np.where(assigned > 1 - 1e-9, 0.0, 1 - assigned)
 
+    def trips(self, metric: Metric) -> Floats:
+        """Each line's, by the best route in that metric."""
+        if metric not in self.routed:
+            self.routed[metric] = self._routed(self.lines.point, self.lines.facility, metric)
+        return self.routed[metric]
+
+    def _routed(self, point: Ints, site: Ints, metric: Metric) -> Floats:
+        demand, graph = self.question.demand, self.question.study.routing.graph(metric.measure)
+        places = demand.segment[point], demand.fraction[point]
+        return graph.trips(*places, self.nodes[site], metric.direction)
+
+    def _driving(self, measure: Measure) -> Driving:
+        question, (point, site, _, _) = self.question, self.lines
+        assert question.estimate
+        places = question.demand.segment[point], question.demand.fraction[point]
+        graph = question.study.routing.graph(measure)
+        there_and_back = graph.metres_and_seconds(*places, self.nodes[site], "round-trip")
+        metres, seconds = question.estimate.driving(point, *there_and_back, measure)
+        return Driving(self.carried * metres, self.carried * seconds)
+
     @cached_property
-    def supply_travel(self) -> float:
-        return float(self.demand @ self.question.supply.trip(self.nodes))
+    def driving(self) -> Driving | None:
+        """The estimate of the tours."""
+        return self._driving(self.question.tour_measure) if self.question.estimate else None
+
+    @property
+    def vehicles(self) -> Ints:
+        """By site, on its busiest routed day. With no shift, each tour takes a vehicle."""
+        assert self.days
+        most_tours = np.max([[len(tours) for tours in day] for day in self.days.by_day], axis=0)
+        return most_tours if self.days.vehicles is None else self.days.vehicles
+
+    def _travel(self, measure: Measure) -> float:
+        question = self.question
+        if not self.driving:
+            return float(self.carried @ self.trips(Metric(measure, question.shown.direction)))
+        driving = self.driving if measure == question.tour_measure else self._driving(measure)
+        return float(measure.of(*driving).sum())
+
+    def supply_cost(self, price: Price) -> float:
+        return float(self.demand @ self.question.supplied(price, self.nodes))
 
     @cached_property
     def money(self) -> Money | None:
-        request = self.question.request
-        if not request.money.has_prices:
+        question, amount = self.question, self.sites.amount
+        if not question.request.has_prices:
             return None
-        price = request.money.trip_price(request.trips.cost)
         return Money(
-            sites=float(self.sites.amount("site_cost")[self.is_open].sum()),
-            trips=price * float(self.carried @ self.lines.cost),
-            supply=price * (request.money.rate or 0.0) * self.supply_travel,
+            sites=float(amount("site_cost") @ self.is_open),
+            trips=question.price.rate * self._travel(question.price.measure),
+            supply=self.supply_cost(question.supply_price),
+            handling=float(amount("handling_cost") @ self.load),
+            one_off=float(amount("opening_cost").sum() + amount("closing_cost") @ ~self.is_open),
+            annuity=question.request.money.annuity,
         )
 
     @cached_property
     def objective(self) -> float:
-        goal, counted = self.question.goal, self.carried > 0
-        if goal.priced and self.money:
+        question, counted = self.question, self.carried > 0
+        if question.goal.priced and self.money:
             return self.money.total
-        supply = (self.question.request.money.rate or 0.0) * self.supply_travel
-        return goal.score(self.carried[counted], self.lines.cost[counted]) + supply
+        if question.is_toured:
+            travel = self._travel(question.steering.measure)
+        else:
+            trips = self.trips(question.steering)
+            travel = question.goal.score(self.carried[counted], trips[counted])
+        return travel + self.supply_cost(question.supply_term)
 
     @property
     def keeps_limits(self) -> bool:
-        longest = self.question.problem.terms.max_trip
-        is_too_far = longest is not None and (self.lines.cost > longest * (1 + 1e-9)).any()
-        return not (is_too_far or (self.load > self.sites.amount("capacity") * (1 + 1e-8)).any())
+        question = self.question
+        if (longest := question.request.max_trip) is not None:
+            is_asked = (question.weights + question.loads)[self.lines.point] > 0
+            if (self.trips(question.of_limit)[is_asked] > longest * (1 + 1e-9)).any():
+                return False
+        return not (self.load > self.sites.amount("capacity") * (1 + 1e-8)).any()
 
     def audit(self, claimed: float) -> None:
         """The solver has checked its arrays. This checks that they were the user's question."""
-        if not self.keeps_limits or not math.isclose(
-            self.objective, claimed, rel_tol=_SAME_SCORE, abs_tol=1e-9
-        ):
+        claimed += self.question.constant(self.question.weights - self.unassigned)
+        is_same = math.isclose(self.objective, claimed, rel_tol=_SAME_SCORE, abs_tol=1e-9)
+        if not (is_same and self.keeps_limits):
             raise AssertionError(f"A plan of {claimed!r} is judged {self.objective!r}, or amiss.")
 
     def as_read(self, objective: float) -> float:
         """A value of the objective, or a change in it, as the figure that people know it by."""
         question = self.question
         weights = question.weights if question.goal.needs_reach else self.carried
-        return question.goal.figure(objective, float(weights.sum()) or 1.0)
+        total = 1.0 if question.is_toured else float(weights.sum())
+        return question.goal.figure(objective, total or 1.0)
 
     @cached_property
-    def nearest(self) -> Assignment:
-        """For each line, the nearest open site. Its own site wins a tie."""
+    def nearest(self) -> Ints:
+        """For each line, the nearest open site as the objective sees it. Its own wins a tie."""
         question, lines, sites = self.question, self.lines, np.flatnonzero(self.is_open)
-        site, cost = nearest_sites(question.study.routing.costs(question.shown), self.nodes[sites])
-        is_nearer = cost[lines.point] < lines.cost * (1 - _ROUNDING) - _TOO_SMALL
-        site = np.where(is_nearer, sites[site[lines.point]], lines.facility)
-        return Assignment(site, np.where(is_nearer, cost[lines.point], lines.cost))
+        if not len(lines.point):
+            return lines.facility
+        costs = question.study.routing.costs(question.steering)
+        site, cost = nearest_sites(costs, self.nodes[sites])
+        is_nearer = cost[lines.point] < self.trips(question.steering) * (1 - _ROUNDING) - _TOO_SMALL
+        return np.where(is_nearer, sites[site[lines.point]], lines.facility)
 
-    @property
+    @cached_property
     def detours(self) -> Floats:
         """How much longer each line's trip is than that of the nearest open site."""
-        return self.lines.cost - self.nearest.cost
+        question, (point, site, _, cost) = self.question, self.lines
+        detours, costs = np.zeros(len(point)), question.study.routing.costs(question.shown)
+        for nearest in np.unique(self.nearest[self.nearest != site]):
+            passed = np.flatnonzero((self.nearest == nearest) & (site != nearest))
+            shortest = nearest_sites(costs, self.nodes[[nearest]]).cost[point[passed]]
+            detours[passed] = np.maximum(cost[passed] - shortest, 0.0)
+        return detours
+
+    def with_lines(self, point: Ints, site: Ints, share: Floats) -> "Assessment":
+        """The same sites with this allocation, whatever the limits."""
+        lines = Allocation(point, site, share, self._routed(point, site, self.question.shown))
+        return replace(self, lines=lines, routed={self.question.shown: lines.cost})
 
 
 def assess(question: Question, sites: Ints | Service, budget: Budget) -> Assessment:
@@ -158,12 +246,25 @@ def assess(question: Question, sites: Ints | Service, budget: Budget) -> Assessm
     assert solution.allocation is not None
     if solution.sites:
         worth = site_worth(question.problem, question.search(), solution, budget)
+        worth = worth._replace(objectives=worth.objectives + question.constant(question.weights))
     listed = np.concatenate([question.existing, worth.facilities])
     position = np.full(len(question.facilities), -1)
     position[listed] = np.arange(len(listed))
     lines = solution.allocation._replace(facility=position[solution.allocation.facility])
     is_open = np.isin(listed, solution.facilities)
-    plan = Assessment(question, listed, is_open, lines, worth, shortfall, ignores_limits)
+    routed = {} if question.is_toured else {question.steering: lines.cost}
+    plan = Assessment(question, listed, is_open, lines, worth, shortfall, ignores_limits, routed)
+    plan = replace(plan, lines=lines._replace(cost=plan.trips(question.shown)))
     if not ignores_limits:
         plan.audit(solution.objective)
     return plan
+
+
+def as_served(best: Assessment, site_of_point: Ints) -> Assessment:
+    """Today's sites as they really serve. A point with no site of its own goes as is `best`."""
+    lines, named = best.lines, np.flatnonzero(site_of_point >= 0)
+    is_blank = site_of_point[lines.point] < 0
+    point = np.append(named, lines.point[is_blank])
+    site = np.append(site_of_point[named], lines.facility[is_blank])
+    share, order = np.append(np.ones(len(named)), lines.share[is_blank]), np.argsort(point)
+    return replace(best.with_lines(point[order], site[order], share[order]), ignores_limits=False)

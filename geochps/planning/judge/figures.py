@@ -7,8 +7,12 @@ import numpy as np
 
 from geochps.arrays import ratio
 from geochps.planning.judge.assessment import Assessment
+from geochps.planning.request import ONE_OFF_COSTS, with_columns
+from geochps.planning.terms.prices import Price
 
-Kind = Literal["trip", "share", "weight", "load", "money"]
+Kind = Literal["trip", "share", "weight", "load", "money", "distance", "hours", "years", "count"]
+
+OfNetwork = Callable[[Assessment], float | None]
 
 
 class Figure(NamedTuple):
@@ -26,8 +30,8 @@ class Figure(NamedTuple):
     key: str
     label: str
     kind: Kind
-    table: Literal["Trips", "Money", ""] = ""
-    of: Callable[[Assessment], float | None] | None = None
+    table: Literal["Trips", "Tours", "Money", "Routed days", ""] = ""
+    of: OfNetwork | None = None
     of_change: Callable[[Assessment, Assessment], float | None] | None = None
     what_if: str = ""
     needs: tuple[str, ...] = ()
@@ -58,12 +62,22 @@ def _worst_trip(plan: Assessment) -> float | None:
 
 
 def _supply_trip(plan: Assessment) -> float | None:
-    return None if plan.question.request.money.supply is None else _mean(plan, plan.supply_travel)
+    travel = plan.supply_cost(Price(1.0, plan.question.shown.measure))
+    return _mean(plan, travel) if plan.question.request.has_any("supply") else None
 
 
 def _trip_with_supply(plan: Assessment) -> float | None:
     is_aim = _supply_trip(plan) is not None and not plan.question.goal.priced
-    return _mean(plan, plan.objective) if is_aim else None
+    return _mean(plan, plan.objective) if is_aim and not plan.question.is_toured else None
+
+
+def _tours_with_supply(cost: str) -> OfNetwork:
+    def of(plan: Assessment) -> float | None:
+        question, request = plan.question, plan.question.request
+        is_aim = question.is_toured and request.has_any("supply") and not request.is_priced
+        return plan.objective if is_aim and request.trips.cost == cost else None
+
+    return of
 
 
 def _share_within(plan: Assessment) -> float | None:
@@ -71,7 +85,10 @@ def _share_within(plan: Assessment) -> float | None:
     question = plan.question
     if (reach := question.widened(question.request.trips.reach)) is None:
         return None
-    return plan.carried[plan.lines.cost <= reach].sum() / question.weights.sum()
+    return (
+        plan.carried[plan.trips(question.of_reach) <= reach * (1 + 1e-13)].sum()
+        / question.weights.sum()
+    )
 
 
 def _share_gaining(today: Assessment, plan: Assessment) -> float | None:
@@ -87,40 +104,90 @@ def _diverted(plan: Assessment) -> float:
     return plan.carried[plan.detours > 0].sum()
 
 
-def _money(part: str) -> Callable[[Assessment], float | None]:
+def _money(part: str) -> OfNetwork:
     return lambda plan: plan.money and getattr(plan.money, part)
 
 
-def _of_plan(key: str, label: str, kind: Kind, of: Callable[[Assessment], float | None]) -> Figure:
+def _yearly_saving(today: Assessment, plan: Assessment) -> float | None:
+    """To leave demand out is no saving."""
+    is_whole = len(today.sites) and not (today.shortfall and plan.unassigned.any())
+    return (
+        today.money.running - plan.money.running
+        if is_whole and today.money and plan.money
+        else None
+    )
+
+
+def _payback(today: Assessment, plan: Assessment) -> float | None:
+    saving = _yearly_saving(today, plan)
+    return plan.money.one_off / saving if plan.money and saving and saving > 0 else None
+
+
+def _net_present_value(today: Assessment, plan: Assessment) -> float | None:
+    if (saving := _yearly_saving(today, plan)) is None or not plan.money:
+        return None
+    return plan.money.annuity * saving - plan.money.one_off
+
+
+def _routed_cost(plan: Assessment) -> float | None:
+    rate, measure = plan.question.price
+    if not (plan.days and plan.money):
+        return None
+    return rate * float(measure.of(plan.days.distance_m, plan.days.time_s).mean())
+
+
+def _of_plan(key: str, label: str, kind: Kind, of: OfNetwork) -> Figure:
     return Figure(key, label, kind, of_change=lambda _, plan: of(plan))
 
 
+_INVESTED = (*ONE_OFF_COSTS, "years", "discount")
+# fmt: off
 FIGURES = (
+    Figure("tours.distance", "Vehicle distance", "distance", "Tours",
+           lambda x: x.driving and x.driving.metres.sum(), what_if="tourDistance"),
+    Figure("tours.time", "Vehicle time", "hours", "Tours",
+           lambda x: x.driving and x.driving.seconds.sum(), what_if="tourTime"),
+    Figure("tours.distance_with_supply", "Vehicle distance with supply", "distance", "Tours",
+           _tours_with_supply("distance"), what_if="toursWithSupply"),
+    Figure("tours.time_with_supply", "Vehicle time with supply", "hours", "Tours",
+           _tours_with_supply("time"), what_if="toursWithSupply"),
+
     Figure("mean_cost", "Mean trip", "trip", "Trips", _mean_trip, what_if="mean"),
     Figure("p90_cost", "90th-percentile trip", "trip", "Trips", _p90_trip, what_if="p90"),
     Figure("worst_cost", "Worst trip", "trip", "Trips", _worst_trip, what_if="worst"),
     Figure("mean_supply_trip", "Mean supply trip", "trip", "Trips", _supply_trip, what_if="supply"),
-    Figure(
-        "mean_cost_with_supply",
-        "Mean trip with supply",
-        "trip",
-        "Trips",
-        _trip_with_supply,
-        what_if="withSupply",
-    ),
-    Figure("share_within", "Demand within {}", "share", "Trips", _share_within, what_if="within"),
+    Figure("mean_cost_with_supply", "Mean trip with supply", "trip", "Trips", _trip_with_supply,
+           what_if="withSupply"),
+    Figure("share_within", "Demand within {reach}", "share", "Trips", _share_within,
+           what_if="within"),
+
     Figure("money.sites", "Cost of sites", "money", "Money", _money("sites"), what_if="siteCosts"),
-    Figure("money.trips", "Cost of trips", "money", "Money", _money("trips"), what_if="tripCosts"),
-    Figure(
-        "money.supply",
-        "Cost of supply",
-        "money",
-        "Money",
-        _money("supply"),
-        what_if="supplyCosts",
-        needs=("supply",),
-    ),
+    Figure("money.trips", "Cost of {trips}", "money", "Money", _money("trips"),
+           what_if="tripCosts"),
+    Figure("money.supply", "Cost of supply", "money", "Money", _money("supply"),
+           what_if="supplyCosts", needs=("supply",)),
+    Figure("money.handling", "Cost of handling", "money", "Money", _money("handling"),
+           what_if="handlingCosts", needs=with_columns("handling_cost")),
+    Figure("money.one_off_yearly", "One-off costs, a year", "money", "Money",
+           _money("one_off_yearly"), what_if="oneOffYearly", needs=ONE_OFF_COSTS),
     Figure("money.total", "Total cost", "money", "Money", _money("total"), what_if="money"),
+
+    Figure("money.one_off", "Paid once", "money", of=_money("one_off"), needs=_INVESTED),
+    Figure("money.yearly_saving", "Yearly saving", "money",
+           of_change=_yearly_saving, needs=_INVESTED),
+    Figure("money.payback_years", "Payback", "years",
+           of_change=_payback, needs=ONE_OFF_COSTS),
+    Figure("money.npv", "Net present value", "money",
+           of_change=_net_present_value, needs=_INVESTED),
+
+    Figure("tours.routed.distance", "Routed distance", "distance", "Routed days",
+           lambda x: x.days.distance_m.mean() if x.days else None),
+    Figure("tours.routed.time", "Routed time", "hours", "Routed days",
+           lambda x: x.days.time_s.mean() if x.days else None),
+    Figure("tours.routed.cost", "Routed cost", "money", "Routed days", _routed_cost),
+    Figure("tours.routed.vehicles", "Vehicles", "count", "Routed days",
+           lambda x: x.vehicles.sum() if x.days else None),
+
     Figure("share_gaining", "Demand that gets a shorter trip", "share", of_change=_share_gaining),
     _of_plan("total_weight", "Demand on the streets", "weight", lambda x: x.question.weights.sum()),
     _of_plan("unserved_weight", "Demand left out", "weight", lambda x: x.question.unserved_weight),
@@ -149,9 +216,12 @@ FIGURES = (
         lambda x: x.detours[x.carried > 0].max() if _diverted(x) else None,
     ),
 )
+# fmt: on
 # By objective, the figure that shows it: the first that applies.
 AIMS = {
     "median": ("mean_cost_with_supply", "mean_cost"),
+    "distance of tours": ("tours.distance_with_supply", "tours.distance"),
+    "time of tours": ("tours.time_with_supply", "tours.time"),
     "center": ("worst_cost",),
     "coverage": ("share_within",),
     "cost": ("money.total",),
@@ -166,5 +236,6 @@ def read_figures(today: Assessment, plan: Assessment) -> dict[str, Reading]:
         else:
             assert figure.of_change
             values = None, figure.of_change(today, plan)
-        readings[figure.key] = Reading(figure, *(x if x is None else float(x) for x in values))
+        number = int if figure.kind == "count" else float
+        readings[figure.key] = Reading(figure, *(x if x is None else number(x) for x in values))
     return readings

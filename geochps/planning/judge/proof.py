@@ -23,5 +23,6 @@ def proof_of(plan: Assessment, own: Solution, searched: Solution) -> Proof:
         return Proof(None, None, False, searched.stopped)
     if searched.optimal and math.isclose(own.objective, bound, rel_tol=_ROUNDING):
         return Proof(objective, 0.0, True, searched.stopped)
+    bound += plan.question.constant(plan.question.weights)
     gap = abs(objective - bound) / objective if objective else math.inf
     return Proof(bound, gap, False, searched.stopped)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from geochps.arrays import Ints
 from geochps.planning.terms.question import Question
 from geochps.solver import Budget, Solution, allocate
+from geochps.text.units import amount_text
 
 _ROUNDING = 1e-9
 
@@ -50,22 +51,26 @@ def serve(question: Question, facilities: Ints, budget: Budget) -> Service:
             shared = allocated(split=True)
             fits = _serves_all(shared)
             shortfall = Shortfall((solution if fits else shared).shortfall, fits)
-    return Service(allocated(capacity=None, max_trip=None), shortfall, ignores_limits=True)
+    return Service(
+        allocated(capacity=None, max_trip=None, limit_costs=None), shortfall, ignores_limits=True
+    )
 
 
 def _serves_all(solution: Solution) -> bool:
     return not solution.shortfall and not solution.unserved_weight
 
 
-def shortfall_text(question: Question, sites: str, shortfall: Shortfall) -> str:
-    """The one sentence for it."""
+def limits_text(question: Question) -> str:
     limits = ["their capacities"] * question.request.capacity.has_capacities
     limits += ["the `max_trip` limit"] * (question.request.max_trip is not None)
-    text = f"{sites} cannot serve all of the demand within {' and '.join(limits)}"
+    return " and ".join(limits)
+
+
+def shortfall_text(question: Question, sites: str, shortfall: Shortfall) -> str:
+    """The one sentence for it."""
+    text = f"{sites} cannot serve all of the demand within {limits_text(question)}"
     if shortfall.load:
-        short, total = (
-            f"{x:,.0f}" if x >= 1000 else f"{x:.4g}" for x in (shortfall.load, question.loads.sum())
-        )
+        short, total = amount_text(shortfall.load), amount_text(question.loads.sum())
         text += f", and fall short by a load of {short}, out of {total}"
     if shortfall.split_would_do:
         text += ", in the best allocation of whole points that was found. With `split` they could"

@@ -1,10 +1,11 @@
 """The options on how much a site can hold, and how far it may serve."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
 from geochps.errors import InputError
-from geochps.options import Group, Option
+from geochps.options import Group, Option, one_or_several
 from geochps.text.amounts import parse_quantity
 
 
@@ -21,11 +22,12 @@ class CapacityOptions(Group):
         ),
     ] = None
     capacity_column: Annotated[
-        str | None,
+        str | Sequence[str] | None,
         Option(
-            "The column of capacities in the files of sites. "
-            "An existing site with none is unlimited.",
+            "The column of capacities in the files of sites. Repeat it if they name it "
+            "differently. An existing site with none is unlimited.",
             "COLUMN",
+            read=one_or_several,
         ),
     ] = None
     load: Annotated[
@@ -45,9 +47,18 @@ class CapacityOptions(Group):
             dialog="advanced",
         ),
     ] = False
+    customer_column: Annotated[
+        str | None,
+        Option(
+            "Rows of the demand with the same value here go to one site together.",
+            "COLUMN",
+            dialog="advanced",
+            field_of="demand",
+        ),
+    ] = None
     max_trip: Annotated[
         str | float | None,
-        Option("Serve no point from farther away: 5km, or 15min with `cost=time`.", "TRIP"),
+        Option("Serve no point from farther away: 5km, or 15min.", "TRIP"),
     ] = None
 
     def __post_init__(self) -> None:

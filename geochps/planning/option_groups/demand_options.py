@@ -23,6 +23,24 @@ class DemandOptions(Group):
             field_of="demand",
         ),
     ] = None
+    scale_demand: Annotated[
+        float | None,
+        Option(
+            "Multiplies weights and loads: 4 turns a quarter into a year.",
+            "FACTOR",
+            check=at_least(1e-6, 1e6),
+            dialog="advanced",
+        ),
+    ] = None
+    served_by_column: Annotated[
+        str | None,
+        Option(
+            'The id or name of the existing site that serves each row today, for "before".',
+            "COLUMN",
+            dialog="advanced",
+            field_of="demand",
+        ),
+    ] = None
     zones: Annotated[
         Literal["spread", "point"],
         Option("Lay a polygon's weight along its streets, or on one point.", dialog="advanced"),

@@ -48,7 +48,7 @@ def _by_row(demand: Demand, lines: Allocation) -> _Shares:
 
 def row_table(plan: Assessment, today: Assessment) -> GeoDataFrame:
     """Each row, with its own shape, and the site that serves most of it."""
-    demand, layer = plan.question.study.demand, plan.question.study.demand.layer
+    demand, layer = plan.question.demand, plan.question.demand.layer
     after, before = (
         _by_row(demand, lines).main_sites(len(layer.ids)) for lines in (plan.lines, today.lines)
     )
@@ -68,7 +68,7 @@ def row_table(plan: Assessment, today: Assessment) -> GeoDataFrame:
 
 
 def share_table(plan: Assessment) -> DataFrame:
-    demand = plan.question.study.demand
+    demand = plan.question.demand
     row, site, share, cost = _by_row(demand, plan.lines)
     columns = {"id": demand.layer.ids[row], "site": plan.labels[site]}
     # The shares of a zone's points add up to 1 only to within rounding.
@@ -76,7 +76,7 @@ def share_table(plan: Assessment) -> DataFrame:
 
 
 def unserved_table(question: Question) -> DataFrame:
-    demand, layer = question.study.demand, question.study.demand.layer
+    demand, layer = question.demand, question.demand.layer
     weight, reasons = demand.unserved_weights(question.column), demand.unserved_reasons
     rows = np.flatnonzero(reasons != "")
     columns = {"id": layer.ids, "row": layer.rows, "weight": weight, "reason": reasons}
@@ -85,7 +85,7 @@ def unserved_table(question: Question) -> DataFrame:
 
 def point_table(plan: Assessment, today: Assessment) -> DataFrame:
     """The demand as it was routed, with a row for each site that shares in a point."""
-    demand, lines = plan.question.study.demand, plan.lines
+    demand, lines = plan.question.demand, plan.lines
     served, count = np.flatnonzero(demand.served), len(demand.served)
     before = _Shares.of(today.lines, served, np.ones(len(served))).main_sites(count)
     has_line = np.zeros(count, dtype=bool)

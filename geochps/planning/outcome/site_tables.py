@@ -10,7 +10,7 @@ from pandas import isna
 from geochps.arrays import Floats, ratio
 from geochps.planning.judge.assessment import Assessment
 from geochps.planning.outcome.table_building import frame, with_own_columns
-from geochps.planning.request import Request
+from geochps.planning.request import SITE_AMOUNTS, Request, with_columns
 from geochps.planning.study.sites import Sites
 from geochps.planning.study.study import Study
 from geochps.storage.plain_data import plain
@@ -18,6 +18,8 @@ from geochps.storage.plain_data import plain
 Columns = dict[str, Any]
 
 _DEGREE_DECIMALS = 7  # a centimetre
+
+_PRICES = [name for name in SITE_AMOUNTS if name != "capacity"]
 
 
 class SiteTable(NamedTuple):
@@ -39,10 +41,16 @@ def site_tables(plan: Assessment, today: Assessment) -> tuple[SiteTable, SiteTab
         "load": plan.load,
         "capacity": limit,
         "fullness": ratio(plan.load, limit),
-        "site_cost": np.where(plan.money is None, np.nan, sites.amount("site_cost")),
+        **{name: np.where(plan.money is None, np.nan, sites.amount(name)) for name in _PRICES},
         "supply": np.append(supply.points.ids, np.array([None]))[source],
         "supply_trip": np.where(source < 0, np.nan, supply.trip(sites.node)),
     }
+    if plan.driving:
+        terms |= dict(
+            zip(("tour_distance", "tour_time"), map(plan.by_site, plan.driving), strict=True)
+        )
+    if plan.days:
+        terms["vehicles"] = plan.vehicles
     losses = np.concatenate([np.full(q, np.nan), _known(plan.worth.losses)])
     new = place | service | {"loss_without": losses} | terms
     existing = {
@@ -55,6 +63,9 @@ def site_tables(plan: Assessment, today: Assessment) -> tuple[SiteTable, SiteTab
         "fullness_before": ratio(today.load, limit[:q]),
         **terms,
     }
+    if today.days:
+        existing["vehicles_before"] = today.vehicles
+    del new["closing_cost"], existing["opening_cost"]
     # A proposal's own columns are not among those of the candidates.
     chosen = plan.facilities[q:] - q
     is_proposal = len(study.proposed) and (chosen < len(study.proposed)).all()
@@ -102,7 +113,9 @@ def _optional_columns(request: Request) -> dict[str, bool]:
         **dict.fromkeys(["corner", "district"], False),  # users have columns of these names
         **dict.fromkeys(["load", "load_before"], is_limited or limits.load is not None),
         **dict.fromkeys(["capacity", "fullness", "fullness_before"], is_limited),
-        "site_cost": money.site_cost_column is not None or (money.has_prices and request.has_terms),
+        **{name: request.has_any(*with_columns(name)) for name in _PRICES},
+        "site_cost": request.has_any("site_cost_column")
+        or (request.has_prices and request.has_terms),
         **dict.fromkeys(["supply", "supply_trip"], money.supply is not None),
         "closed": request.change.closures > 0,
     }

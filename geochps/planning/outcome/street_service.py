@@ -12,15 +12,26 @@ from geochps.planning.study.routing import Assignment, nearest_sites
 def street_service(plan: Assessment, segment: Ints, fraction: Floats) -> Assignment:
     """A place keeps its nearest site, unless that site passes demand on. Then the place goes where
     the closest demand point goes, among those that have the same nearest site."""
-    study, shown, lines = plan.question.study, plan.question.shown, plan.lines
-    sites = np.flatnonzero(plan.is_open)
-    found, cost = nearest_sites(study.routing.to(segment, fraction, shown), plan.nodes[sites])
+    question, lines, sites = plan.question, plan.lines, np.flatnonzero(plan.is_open)
+    study, shown = question.study, question.shown
+    steering = study.routing.to(segment, fraction, question.steering)
+    found, cost = nearest_sites(steering, plan.nodes[sites])
     nearest = np.append(sites, -1)[found]
     site = nearest.copy()
-    if not plan.detours.any():
-        return Assignment(site, cost)
+    if (plan.nearest != lines.facility).any():
+        _follow_demand(plan, segment, fraction, site)
+    is_known = (site < 0) | ((site == nearest) & (shown == question.steering))
+    for taking in np.unique(site[~is_known]):
+        moved = np.flatnonzero((site == taking) & ~is_known)
+        costs = study.routing.to(segment[moved], fraction[moved], shown)
+        cost[moved] = nearest_sites(costs, plan.nodes[[taking]]).cost
+    return Assignment(site, cost)
+
+
+def _follow_demand(plan: Assessment, segment: Ints, fraction: Floats, site: Ints) -> None:
+    study, lines, nearest = plan.question.study, plan.lines, site.copy()
     main = least_of_each(lines.point, -lines.share)
-    nearest_site, given = plan.nearest.site[main], lines.facility[main]
+    nearest_site, given = plan.nearest[main], lines.facility[main]
     xy = study.projection.to_xy(study.demand.points.lonlat[study.demand.served][lines.point[main]])
     for passing in np.unique(nearest_site[nearest_site != given]):
         points = np.flatnonzero(nearest_site == passing)
@@ -29,8 +40,3 @@ def street_service(plan: Assessment, segment: Ints, fraction: Floats) -> Assignm
         streets = study.streets.geometry[segment[around]]
         spots = shapely.line_interpolate_point(streets, fraction[around], normalized=True)
         site[around] = given[points[KDTree(xy[points]).query(shapely.get_coordinates(spots))[1]]]
-    for taking in np.unique(site[site != nearest]):
-        moved = np.flatnonzero((site == taking) & (site != nearest))
-        costs = study.routing.to(segment[moved], fraction[moved], shown)
-        cost[moved] = nearest_sites(costs, plan.nodes[[taking]]).cost
-    return Assignment(site, cost)

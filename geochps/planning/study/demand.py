@@ -1,6 +1,6 @@
 """The demand as points on the streets, with an account of what is left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -46,6 +46,19 @@ class Demand:
     unsplit: Streets  # on which zones are spread
     spreads_zones: bool
 
+    @property
+    def served_rows(self) -> Ints:
+        return self.points.row[self.served]
+
+    def scaled(self, factor: float | None) -> "Demand":
+        if factor is None:
+            return self
+        weights, loads = (
+            {name: factor * values for name, values in columns.items()}
+            for columns in (self.layer.weights, self.layer.quantities)
+        )
+        return replace(self, layer=replace(self.layer, weights=weights, quantities=loads))
+
     def point_weights(self, column: str) -> Floats:
         return self.layer.weights[column][self.points.row] * self.points.share
 
@@ -58,7 +71,7 @@ class Demand:
 
     def rows_of(self, served_points: Ints) -> str:
         """The rows that these points stand for, as the user sees them."""
-        rows = np.unique(self.points.row[self.served][served_points])
+        rows = np.unique(self.served_rows[served_points])
         return f"{rows_text(self.layer, rows)} of {self.layer.label}"
 
     def unserved_weights(self, column: str) -> Floats:

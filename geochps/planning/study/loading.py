@@ -8,10 +8,10 @@ from geochps.inputs import Gazetteer, Layer, is_raster, read_layer
 from geochps.inputs.read_options import Role
 from geochps.network.streets import Streets
 from geochps.options import as_source
-from geochps.planning.request import SITE_AMOUNTS, Request, Source
+from geochps.planning.request import Request, Source
 from geochps.planning.stopwatch import Stopwatch
 from geochps.planning.study.street_loading import study_streets, widened
-from geochps.planning.terms.site_terms import SITE_ROLES, check_terms
+from geochps.planning.terms.site_terms import check_terms, columns_wanted
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,6 @@ def load_inputs(
         "proposed": as_source(proposed),
         "supply": request.money.supply,
     }
-    of_sites = {f"{name}_column": request.keywords[f"{name}_column"] for name in SITE_AMOUNTS}
     gazetteer = None if files.locations is None else Gazetteer(files.locations, options)
     read = partial(read_layer, options=options, gazetteer=gazetteer)
     read_demand = partial(
@@ -44,6 +43,7 @@ def load_inputs(
         "demand",
         weight=request.weighing.columns,
         quantities={"load": request.capacity.load},
+        labels={name: request.keywords[name] for name in ("served_by_column", "customer_column")},
     )
     streets_are_named = files.network is not None or files.place is not None
     needs_window = streets_are_named and is_raster(files.demand)
@@ -53,8 +53,7 @@ def load_inputs(
             layers["demand"] = read_demand()
         for role, source in sources.items():
             if source is not None:
-                quantities = of_sites if role in SITE_ROLES else {}
-                layers[role] = read(source, role, quantities=quantities)
+                layers[role] = read(source, role, quantities=columns_wanted(request, role))
         check_terms(request, layers, builds=builds)
     with stopwatch.stage("streets", "Loading the streets"):
         streets, line_warnings = study_streets(request, layers)

@@ -8,7 +8,7 @@ from pandas import DataFrame, concat
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.errors import InputError
-from geochps.inputs import Layer, explain_misplaced
+from geochps.inputs import Layer, as_labels, explain_misplaced
 from geochps.network.snapping import split
 from geochps.network.streets import Streets
 from geochps.planning.request import SITE_AMOUNTS
@@ -55,6 +55,19 @@ class Sites:
     def repeats(self, taken: Ints) -> Bools:
         """Which places are at one of the nodes `taken`, or at the node of an earlier place."""
         return np.isin(self.node, taken) | (self.positions(self.node) != np.arange(len(self)))
+
+    def called(self, text: str) -> Bools:
+        """Of existing sites, those with this id; failing that, this name; failing that, this label.
+
+        Case counts only where it tells two apart.
+        """
+        labels = [letters(position) for position in range(len(self))]
+        known = [self.ids, as_labels(self.ids), self.names, as_labels(self.names)]
+        tries = [(names, str) for names in known] + [(names, str.casefold) for names in known]
+        for names, fold in [*tries, (labels, str)]:
+            if text and any(match := [fold(name) == fold(text) for name in names]):
+                return np.array(match)
+        return np.zeros(len(self), dtype=bool)
 
     def away_from(self, taken: Ints) -> "Sites":
         """One for each place, and none at the nodes `taken`."""

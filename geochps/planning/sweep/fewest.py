@@ -28,20 +28,27 @@ class Prover:
     def __init__(
         self, target: Target, questions: Mapping[str, Question], pool: Pool, budget: Budget
     ) -> None:
-        request = self.request = next(iter(questions.values())).request
+        question = next(iter(questions.values()))
+        request = self.request = question.request
         asked = request.search(request.searching.seeds[0])
         self.target, self.search = target, target.search(asked, request.trips.reach)
+        metric = question.of_reach if self.search.goal.needs_reach else question.shown
+        is_same_cost = question.steering == metric and not question.is_toured
         # With supply the objective is more than the trips, so its bound is none on their mean.
-        self._plans_aim_at_it = self.search.goal == asked.goal and request.money.supply is None
+        self._plans_aim_at_it = (
+            is_same_cost and self.search.goal == asked.goal and not request.has_any("supply")
+        )
         # Under terms another objective is another problem: coverage need not serve everyone.
-        self.solves_again = not self._plans_aim_at_it and not request.has_terms
+        is_plain = is_same_cost and not request.has_terms
+        self.solves_again = is_plain and not self._plans_aim_at_it
+        self._today_is_best = is_plain and not request.has_any("served_by_column")
         self._questions, self._pool, self._budget = questions, pool, budget
 
     def fewer_than(self, p: int, results: list[Result]) -> tuple[int | None, bool]:
         """A smaller number that reaches the target, if one is found, and whether it is proved that
         one fewer than that, or else than p, cannot. The existing sites alone must miss it."""
         request = self.request
-        if p == 0 or (p == 1 and (request.sources.existing is None or not request.has_terms)):
+        if p == 0 or (p == 1 and (request.sources.existing is None or self._today_is_best)):
             return None, True
         if not self.solves_again:
             figures = [
@@ -50,7 +57,12 @@ class Prover:
                 if result.p == p - 1 and self._plans_aim_at_it
             ]
             return None, self._outlook(figures).ruled_out
-        missing, reaching, ruled_out, size = 0, p, True, p - 1
+        missing, reaching, ruled_out, size = (
+            0,
+            p,
+            self._today_is_best or not request.has_any("existing"),
+            p - 1,
+        )
         while reaching - missing > 1:
             outlook = self._solved(size)
             if outlook.reaches:

@@ -1,13 +1,17 @@
 """What the plans of a sweep say together: the cheapest p, today's cost, recurring sites."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from geochps.planning.cheapest import Cheapest, cheaper_text, money_follows_trips
+from geochps.planning.judge.assessment import Assessment
 from geochps.planning.land_cost import land_notes
+from geochps.planning.outcome.summary import cheapest_summary
 from geochps.planning.recorded_options import ranges_text
 from geochps.planning.result import Result
 from geochps.planning.sweep.target import TargetVerdict
@@ -34,6 +38,7 @@ class SweepResult:
     asked: int  # how many plans
     settings: dict[str, Any]
     target: TargetVerdict | None = None
+    cheapest: Sequence[Cheapest] = ()  # by weight column, where money might choose otherwise
     seconds: dict[str, float] = field(default_factory=dict)
 
     @property
@@ -57,7 +62,9 @@ class SweepResult:
         previous, gains = dict[tuple[str, int], float](), {}
         for result in self.results:
             scenario, objective = (result.question.column, result.seed), result.plan.objective
-            gains[result] = result.gain(previous.get(scenario, result.objective_before), objective)
+            gains[result] = result.gain(
+                previous.get(scenario, result.objective_reassigned), objective
+            )
             previous[scenario] = objective
         return gains
 
@@ -71,14 +78,16 @@ class SweepResult:
 
     @property
     def today_is_feasible(self) -> bool:
-        return self.today("objective") is not None
+        return all(result.objective_reassigned is not None for result in self.results)
 
     @cached_property
     def totals(self) -> dict[int, float]:
         """By p, the total cost of each column's best seed, on average. Empty without prices."""
         if not self.results[0].plan.money:
             return {}
-        return {p: fmean(map(_total, plans)) for p, plans in self.best_seeds(_total).items()}
+        return {
+            p: fmean(map(total_cost, plans)) for p, plans in self.best_seeds(total_cost).items()
+        }
 
     @property
     def best_p(self) -> int | None:
@@ -86,11 +95,68 @@ class SweepResult:
         return next((p for p, total in self.totals.items() if total <= least * _ROUNDING), None)
 
     @property
+    def most_p(self) -> int:
+        return max(result.p or 0 for result in self.results)
+
+    @property
+    def least_p(self) -> int | None:
+        """The least that has a plan under every weight column."""
+        return min(self.best_seeds(total_cost), default=None)
+
+    @cached_property
+    def cost_of_no_change(self) -> float | None:
+        """Of today's sites, used as well as is known. None if they cannot cope."""
+        if not (self.today_is_feasible and self.results[0].plan.money):
+            return None
+        known = [*(x.reassigned for x in self.results), *(x.plan for x in self.cheapest)]
+        return self._least([plan for plan in known if not plan.changes_sites])
+
+    def _least(self, plans: list[Assessment]) -> float:
+        """The least total cost in each weight column, on average."""
+        totals: dict[str, float] = {}
+        for plan in plans:
+            column, total = plan.question.column, plan.money.total if plan.money else 0.0
+            totals[column] = min(total, totals.get(column, total))
+        return fmean(totals.values())
+
+    @cached_property
+    def _cheapest_total(self) -> float:
+        return self._least([x.plan for x in self.cheapest]) if self.cheapest else math.inf
+
+    @property
     def build_nothing(self) -> bool | None:
         if not self.results[0].plan.money:
             return None
-        now, least = self.today("money.total"), min(self.totals.values(), default=-1.0)
-        return self.today_is_feasible and now is not None and now <= least * _ROUNDING
+        now, least = self.cost_of_no_change, min([self._cheapest_total, *self.totals.values()])
+        return now is not None and now <= least * _ROUNDING
+
+    @property
+    def cheaper(self) -> str:
+        """Says so, if money would choose a cheaper plan than any of these, and than today's."""
+        least = min(self.totals.values(), default=math.inf)
+        if self.today_is_feasible:
+            least = min(least, self._least([result.reassigned for result in self.results]))
+        is_cheaper = self._cheapest_total * (1 + 1e-9) < least
+        return cheaper_text(self.cheapest, self._cheapest_total) if is_cheaper else ""
+
+    @property
+    def money_bound(self) -> float | None:
+        """No allowed plan with up to `most_p` new sites costs less. None if that is not known."""
+        question = self.results[0].question
+        if self.cheapest:
+            bounds = [each.proof.bound for each in self.cheapest]
+        elif question.goal.priced:
+            bounds = [x.proof.bound for x in self.results if x.p == self.most_p]
+        elif self.has_every_size and money_follows_trips(question):
+            slack = (x.plan.objective - (x.proof.bound or 0.0) for x in self.results)
+            return min(self.totals.values()) - question.price.rate * max(slack)
+        else:
+            return None
+        return None if None in bounds else fmean(bound or 0.0 for bound in bounds)
+
+    @property
+    def has_every_size(self) -> bool:
+        return {*self.totals, *(each.p for each in self.no_plan), 0} == set(range(self.most_p + 1))
 
     @property
     def shown(self) -> int:
@@ -98,7 +164,7 @@ class SweepResult:
 
         It comes from the first weight column, and from the seed that did best there.
         """
-        sizes = (self.target and self.target.p, self.best_p, max(x.p or 0 for x in self.results))
+        sizes = (self.target and self.target.p, self.best_p, self.most_p)
         p = next(size for size in sizes if size is not None)
         sized = [result for result in self.results if result.p == p]
         rivals = [result for result in sized if result.question is sized[0].question]
@@ -152,6 +218,8 @@ class SweepResult:
                 "today": today if self.results[0].has_before else None,
                 "best_p": self.best_p,
                 "build_nothing": self.build_nothing,
+                "cheapest": cheapest_summary(self.cheapest),
+                "least_p": self.least_p,
                 "target": target and target.target._asdict(),
                 "target_p": target and target.p,
                 "target_proved": target and target.is_proved,
@@ -166,15 +234,15 @@ class SweepResult:
         totals, best_p = self.totals, self.best_p
         if best_p is None:
             return
-        is_least = best_p == min(totals) > 1 and all(x.p != best_p - 1 for x in self.no_plan)
-        if self.build_nothing:
-            now = self.today("money.total")
+        if self.cheaper:
+            yield self.cheaper
+        elif self.build_nothing:
+            now = self.cost_of_no_change
             text = f"No plan pays for itself: with no new site the total cost is {now:,.2f}"
-            other = f", and the cheapest plan (p = {best_p}) costs {totals[best_p]:,.2f}"
+            other = f", and the cheapest plan here (p = {best_p}) costs {totals[best_p]:,.2f}"
             yield f"{text}{other * bool(best_p)}."
-        elif len(totals) > 1 and (best_p == max(totals) or is_least):
-            side, change = ("smallest", "fewer") if is_least else ("largest", "more")
-            text = f"The cheapest plan is the {side} one tried (p = {best_p}), so {change} sites"
+        elif len(totals) > 1 and best_p == max(totals):
+            text = f"The cheapest plan is the largest one tried (p = {best_p}), so more sites"
             yield f"{text} may cost less still. Widen `p`."
         if any(result.plan.unassigned.any() for result in self.results):
             yield (
@@ -190,5 +258,5 @@ class SweepResult:
             yield f"The sweep has no plan for p = {sizes}{weight}. With p = {last.p}: {last.reason}"
 
 
-def _total(result: Result) -> float:
+def total_cost(result: Result) -> float:
     return result.plan.money.total if result.plan.money else 0.0

@@ -6,15 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
-from geochps.errors import InputError
 from geochps.planning.request import Request
+from geochps.planning.study.demand import Demand
 from geochps.planning.study.routing import Metric
 from geochps.planning.study.sites import Sites
-from geochps.planning.study.street_graph import MEASURES, StreetGraph
+from geochps.planning.study.street_graph import MEASURES, Measure, StreetGraph
 from geochps.planning.study.study import Study
 from geochps.planning.study.supply import Supply
+from geochps.planning.terms.own_books import customers
+from geochps.planning.terms.prices import Price, currency_of, odd_prices
 from geochps.planning.terms.site_terms import check_terms, completed, kept_sites
-from geochps.solver import NoPlanError, Problem, Search, Terms
+from geochps.planning.tours.estimate import TourEstimate
+from geochps.solver import Problem, Search, Terms
 from geochps.solver.objectives.median import Median
 
 
@@ -27,6 +30,23 @@ class Question:
     def request(self) -> Request:
         return self.study.request
 
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        inputs = self.study.inputs
+        of_terms = check_terms(self.request, inputs.layers, builds=inputs.builds)
+        of_money = *odd_prices(self.request), *self._currency[1]
+        return (*self.study.warnings[self.column], *of_terms, *of_money)
+
+    def search(self, seed: int | None = None) -> Search:
+        search = self.request.search(self.request.searching.seeds[0] if seed is None else seed)
+        return replace(search, within=self.widened(search.within))
+
+    @cached_property
+    def goal(self) -> Median:
+        return self.search().goal
+
+    # The sites.
+
     @property
     def existing(self) -> Ints:
         """Among the `facilities`."""
@@ -35,37 +55,58 @@ class Question:
     @cached_property
     def facilities(self) -> Sites:
         """The existing sites and then the candidates, each with its capacity and prices."""
-        existing = completed(self.study.existing, self.request, is_new=False)
-        return existing.followed_by(completed(self.study.candidates, self.request, is_new=True))
+        existing = completed(self.study.existing, self.request, "existing")
+        return existing.followed_by(completed(self.study.candidates, self.request, "new"))
+
+    @cached_property
+    def kept(self) -> Bools:
+        """The existing sites that may not close."""
+        return kept_sites(self.study.existing, self.request.change)
+
+    # The demand.
+
+    @cached_property
+    def demand(self) -> Demand:
+        return self.study.demand.scaled(self.request.weighing.scale_demand)
 
     @cached_property
     def weights(self) -> Floats:
         """Of the points that are on the streets."""
-        return self.study.demand.served_weights(self.column)
+        return self.demand.served_weights(self.column)
 
     @cached_property
     def loads(self) -> Floats:
-        return self.study.demand.point_loads(self.column)[self.study.demand.served]
+        return self.demand.point_loads(self.column)[self.demand.served]
 
     @property
     def unserved_weight(self) -> float:
-        return float(self.study.demand.unserved_weights(self.column).sum())
+        return float(self.demand.unserved_weights(self.column).sum())
 
-    @cached_property
-    def kept(self) -> Bools:
-        """The existing sites that never close."""
-        return kept_sites(self.study.existing, self.request.change)
+    # The trips. Each use has its own metric, and its own best routes.
 
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        inputs = self.study.inputs
-        of_terms = check_terms(self.request, inputs.layers, builds=inputs.builds)
-        return (*self.study.warnings[self.column], *of_terms)
+    def _metric(self, kind: str) -> Metric:
+        return Metric(MEASURES[kind], self.request.trips.direction)
 
     @property
     def shown(self) -> Metric:
         """Of the trips that people read."""
-        return Metric(MEASURES[self.request.trips.cost], self.request.trips.direction)
+        return self._metric(self.request.trips.cost)
+
+    @property
+    def of_reach(self) -> Metric:
+        return self._metric(self.request.trips.kind_of(self.request.trips.within))
+
+    @property
+    def of_limit(self) -> Metric:
+        return self._metric(self.request.trips.kind_of(self.request.capacity.max_trip))
+
+    @cached_property
+    def steering(self) -> Metric:
+        """Of the trips that the objective counts."""
+        if self.goal.needs_reach:
+            return self.of_reach
+        measure = self.price.measure if self.goal.priced else self.shown.measure
+        return Metric(measure, "round-trip" if self.is_toured else self.shown.direction)
 
     @property
     def graph(self) -> StreetGraph:
@@ -79,34 +120,126 @@ class Question:
         """So that a trip of just the limit is within it, however its sum is rounded."""
         return None if limit is None else self.study.routing.costs(self.shown).widened(limit)
 
-    def search(self, seed: int | None = None) -> Search:
-        search = self.request.search(self.request.searching.seeds[0] if seed is None else seed)
-        return replace(search, within=self.widened(search.within))
+    @cached_property
+    def estimate(self) -> TourEstimate | None:
+        tours = self.request.touring.tours
+        if tours is None:
+            return None
+        return TourEstimate.of(tours, self.study.streets, self.demand, self.weights)
+
+    @property
+    def is_toured(self) -> bool:
+        """Whether the objective counts tours. The center and coverage only report them."""
+        goal = self.goal
+        return self.request.has_any("stops_per_tour") and goal.is_sum and not goal.needs_reach
+
+    @property
+    def tour_measure(self) -> Measure:
+        """By whose best routes the tours' distance and hours are counted."""
+        return self.steering.measure if self.is_toured else self.price.measure
+
+    # The money.
 
     @cached_property
-    def goal(self) -> Median:
-        return self.search().goal
+    def price(self) -> Price:
+        """Of a vehicle, or with no tours of a unit of weight."""
+        has_tours = self.request.has_any("stops_per_tour")
+        return Price.of(self.request, "vehicle_cost" if has_tours else "unit_cost")
+
+    @cached_property
+    def supply_price(self) -> Price:
+        """Of a unit of weight."""
+        if self.request.has_any("supply_cost"):
+            return Price.of(self.request, "supply_cost")
+        return self.price._replace(rate=self.price.rate * self._supply_share)
+
+    @cached_property
+    def supply_term(self) -> Price:
+        """What the supply of a unit of weight adds to the trips that the objective counts."""
+        measure = self.steering.measure
+        if not self.request.has_any("supply_cost"):
+            return Price(self._supply_share, measure)
+        # A price by the other measure is converted at the streets' mean pace.
+        streets = self.study.streets
+        seconds = np.minimum(streets.forward_s, streets.backward_s)
+        sums = streets.length_m[np.isfinite(seconds)].sum(), seconds[np.isfinite(seconds)].sum()
+        ratio = (
+            1.0
+            if self.price.measure == measure
+            else self.price.measure.of(*sums) / measure.of(*sums)
+        )
+        return self.supply_price._replace(
+            rate=self.supply_price.rate / self.price.rate / float(ratio)
+        )
+
+    @property
+    def _supply_share(self) -> float:
+        """`supply_rate`, for a unit of weight's part of a vehicle."""
+        part = self.estimate.legs_per_weight / 2 if self.estimate else 1.0
+        return (self.request.money.rate or 0.0) * part
+
+    def supplied(self, price: Price, nodes: Ints) -> Floats:
+        """What it costs to bring a unit of weight to each node."""
+        return price.rate * self.study.routing.supply(price.measure).trip(nodes)
+
+    @property
+    def currency(self) -> str:
+        return self._currency[0]
+
+    @cached_property
+    def _currency(self) -> tuple[str, list[str]]:
+        return currency_of(self.request, list(self.study.inputs.layers.values()))
+
+    # The solver's problem, whose objective lacks what no choice of sites changes.
 
     @cached_property
     def problem(self) -> Problem:
         study, request, sites = self.study, self.request, self.facilities
-        limits, money = request.capacity, request.money
+        costs, limit = study.routing.costs(self.steering), self.widened(request.max_trip)
+        is_own_limit = limit is not None and (self.is_toured or self.of_limit != self.steering)
+        site_cost = sites.amount("site_cost") + self._yearly("opening_cost")
+        site_cost[self.existing] -= self._closing
+        has_handling = self.goal.priced and sites.amount("handling_cost").any()
         terms = Terms(
-            capacity=sites.amount("capacity") if limits.has_capacities else None,
-            load=None if limits.load is None else self.loads,
-            split=limits.split,
-            max_trip=self.widened(request.max_trip),
-            supply_cost=None if money.rate is None else money.rate * self.supply.trip(sites.node),
-            site_cost=sites.amount("site_cost") if request.is_priced else None,
-            unit_cost=money.trip_price(request.trips.cost),
+            capacity=sites.amount("capacity") if request.capacity.has_capacities else None,
+            load=self.loads if request.has_any("load") else None,
+            split=request.capacity.split,
+            max_trip=limit,
+            limit_costs=study.routing.costs(self.of_limit) if is_own_limit else None,
+            supply_cost=(
+                self.supplied(self.supply_term, sites.node) if request.has_any("supply") else None
+            ),
+            site_cost=site_cost if self.goal.priced else None,
+            handling_cost=sites.amount("handling_cost") if has_handling else None,
+            unit_cost=self.price.rate,
             close=request.change.closures,
-            keep=self.kept,
+            keep=self.kept | self._stays,
+            customer=customers(self.demand),
         )
         nodes = study.existing.node, study.candidates.node
-        plain = Problem(study.routing.costs(self.shown), self.weights, *nodes)
-        routed = study.problems.setdefault((self.shown, len(sites)), plain)
+        if self.estimate and self.is_toured:
+            tours = self.estimate.costs(costs, self.steering.measure)
+            return Problem(tours, self.weights, *nodes, terms)
+        plain = Problem(costs, self.weights, *nodes)
+        routed = study.problems.setdefault((self.steering, len(sites)), plain)
         return replace(routed, weights=self.weights, terms=terms)
 
-    def naming_rows(self, error: NoPlanError) -> InputError:
-        points = np.asarray(error.points, np.intp)
-        return error.naming(self.study.demand.rows_of(points)) if len(points) else error
+    def constant(self, weights: Floats) -> float:
+        """What the problem's objective lacks, when this much of each point is served."""
+        tours = self.estimate if self.is_toured else None
+        fixed = float(weights @ tours.fixed(self.steering.measure)) if tours else 0.0
+        return self.price.rate * fixed + float(self._closing.sum()) if self.goal.priced else fixed
+
+    def _yearly(self, one_off: str) -> Floats:
+        return self.facilities.amount(one_off) / self.request.money.annuity
+
+    @cached_property
+    def _stays(self) -> Bools:
+        """The sites that cost more to close than to keep. To keep one never harms a plan."""
+        rent, closing = self.facilities.amount("site_cost"), self._yearly("closing_cost")
+        return ((closing > 0) & (closing >= rent) & self.goal.priced)[self.existing]
+
+    @property
+    def _closing(self) -> Floats:
+        """The solver charges only open sites. So each pays this, and gets it back if it stays."""
+        return self._yearly("closing_cost")[self.existing] * ~self._stays

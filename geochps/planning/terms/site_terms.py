@@ -1,7 +1,8 @@
 """Each site's capacity and cost, and which sites must stay open."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,21 +11,31 @@ from geochps.errors import InputError
 from geochps.inputs import Layer
 from geochps.inputs.read_options import Role
 from geochps.inputs.table import listing, quote
-from geochps.planning.option_groups.capacity_options import CapacityOptions
+from geochps.options import as_tuple
 from geochps.planning.option_groups.change_options import ChangeOptions
-from geochps.planning.request import SITE_AMOUNTS, Request
+from geochps.planning.request import SITE_AMOUNTS, Request, with_columns
 from geochps.planning.study.attaching import rows_text
-from geochps.planning.study.sites import Sites, letters
+from geochps.planning.study.sites import Sites
 from geochps.text.amounts import unit_warnings
 
-SITE_ROLES: tuple[Role, ...] = ("existing", "candidates", "proposed")
+SITE_ROLES: dict[Role, str] = {"existing": "existing", "candidates": "new", "proposed": "new"}
 
 
-def completed(sites: Sites, request: Request, *, is_new: bool) -> Sites:
-    """The sites, with each amount that they do not have of their own."""
-    given = {name: x for name, x in request.of_new_sites.items() if is_new and x is not None}
-    usual = {name: amount.otherwise for name, amount in SITE_AMOUNTS.items()}
-    return replace(sites, amounts=sites.amounts.fillna(usual | given))
+def columns_wanted(request: Request, role: Role) -> dict[str, Any]:
+    """For the reader of a file."""
+    names = (name for name, x in SITE_AMOUNTS.items() if SITE_ROLES.get(role) in x.has_it)
+    return {f"{name}_column": request.keywords[f"{name}_column"] for name in names}
+
+
+def completed(sites: Sites, request: Request, kind: str) -> Sites:
+    """The "existing" or "new" sites, with each amount that they do not have of their own."""
+    usual = {name: _default(name, request, kind) for name in SITE_AMOUNTS}
+    usual = {name: SITE_AMOUNTS[name].otherwise if x is None else x for name, x in usual.items()}
+    return replace(sites, amounts=sites.amounts.fillna(usual))
+
+
+def _default(option: str, request: Request, kind: str) -> float | None:
+    return request.keywords[option] if kind in SITE_AMOUNTS[option].takes_option else None
 
 
 def check_terms(request: Request, layers: Mapping[Role, Layer], *, builds: bool) -> list[str]:
@@ -34,25 +45,26 @@ def check_terms(request: Request, layers: Mapping[Role, Layer], *, builds: bool)
     """
     money, trips, limits = request.money, request.trips, request.capacity
     warnings = [x for name in SITE_AMOUNTS for x in _check_amount(name, request, layers, builds)]
-    if request.is_priced and builds and (free := _new_sites_without("site_cost", request, layers)):
+    free = builds and _new_sites_without("site_cost", request, layers)
+    if request.is_priced and free and _new_sites_without("opening_cost", request, layers):
         raise InputError(
             f"{free} have no cost, so `objective=cost` would open one wherever it shortens a "
             "trip. Give their cost with `site_cost`."
         )
-    warnings += _idle_capacities(layers, limits)
+    if free and request.has_prices and not request.has_any("site_cost_column"):
+        warnings.append("New sites are taken to pay no rent. `site_cost` gives them one.")
+    warnings += _idle_capacities(layers, request)
     warnings += unit_warnings(limits.max_trip, trips.cost, "`max_trip`")
     warnings += unit_warnings(trips.within, trips.cost, "`within`")
-    if request.change.kept and not request.change.closures:
-        warnings.append("`keep` changes nothing, since without `close` no site closes.")
-    if trips.traffic != 1 and trips.cost != "time":
-        warnings.append("`traffic` changes nothing, as trips are distances. Add `cost=time`.")
-    if request.is_priced and money.unit_cost is None:
+    warnings += unit_warnings(request.touring.stop_time or None, "time", "`stop_time`")
+    warnings += _idle_options(request)
+    if request.is_priced and not request.has_any("unit_cost", "vehicle_cost"):
         step, example = ("metre", "0.4/km") if trips.unit == "m" else ("second", "30/h")
         warnings.append(
             f"A unit of weight is taken to cost 1 for each {step} of its trip. "
             f"Give your own price, as in `unit_cost={example}`."
         )
-    if money.supply is not None and money.supply_rate is None:
+    if money.supply is not None and not request.has_any("supply_rate", "supply_cost"):
         warnings.append(
             "A supply trip is taken to cost as much as a delivery of the same length. "
             "If full loads make it cheaper, say so, as in `supply_rate=0.3`."
@@ -60,15 +72,30 @@ def check_terms(request: Request, layers: Mapping[Role, Layer], *, builds: bool)
     return warnings
 
 
-def _idle_capacities(layers: Mapping[Role, Layer], options: CapacityOptions) -> list[str]:
-    column, warnings = options.capacity_column, []
+def _idle_options(request: Request) -> Iterator[str]:
+    if request.change.kept and not request.change.closures:
+        yield "`keep` changes nothing, since without `close` no site closes."
+    if request.trips.traffic != 1 and not request.has_times:
+        yield "`traffic` changes nothing, as trips are distances. Add `cost=time`."
+    for name in ("years", "discount"):
+        if request.has_any(name) and not request.has_prices:
+            yield f"`{name}` changes nothing, since there are no prices."
+    is_timed = request.money.rates("vehicle_cost", request.trips.cost).get("time")
+    if request.has_any("stop_time") and request.has_prices and not is_timed:
+        yield "Time at stops costs nothing here. To pay for it, add `vehicle_cost=32/h` or so."
+
+
+def _idle_capacities(layers: Mapping[Role, Layer], request: Request) -> list[str]:
+    options, warnings = request.capacity, []
+    column = options.capacity_column
     for role in SITE_ROLES:
         if column is None and role in layers and (seen := layers[role].column_like("capacity")):
             warnings.append(
                 f"{layers[role].label}: the column {quote(seen)} was seen, and limits nothing. "
                 f"To keep the sites within it, add `capacity_column={seen}`."
             )
-    if not options.has_capacities and (options.split or options.load is not None):
+    is_handled = request.has_any(*with_columns("handling_cost"))
+    if not options.has_capacities and (options.split or (options.load and not is_handled)):
         idle = "`split`" if options.split else "`load`"
         warnings.append(f"{idle} changes no plan without `capacity` or `capacity_column`.")
     return warnings
@@ -77,36 +104,40 @@ def _idle_capacities(layers: Mapping[Role, Layer], options: CapacityOptions) -> 
 def _check_amount(
     option: str, request: Request, layers: Mapping[Role, Layer], builds: bool
 ) -> list[str]:
-    key, (noun, _, without) = f"{option}_column", SITE_AMOUNTS[option]
-    column, default = request.keywords[key], request.keywords[option]
-    if column is None:
+    key, (noun, has_it, takes_option, _, without) = f"{option}_column", SITE_AMOUNTS[option]
+    if not (columns := " or ".join(map(quote, as_tuple(request.keywords[key])))):
         return []
-    files = {role: layers[role] for role in SITE_ROLES if role in layers}
+    files = {role: layers[role] for role in layers if SITE_ROLES.get(role) in has_it}
     if not any(key in layer.quantities for layer in files.values()):
         has = " ".join(f"{each.label} has {listing(each.columns)}." for each in files.values())
+        roles = " or ".join(f"`{x}`" for x in ("existing", "candidates") if SITE_ROLES[x] in has_it)
+        sites = "sites" if len(has_it) > 1 else f"{has_it[0]} sites"
         raise InputError(
-            f"No file of sites has a column {quote(column)} for `{key}`. "
-            + (has or f"Give `existing` or `candidates`, or one {noun} for all with `{option}`.")
+            f"No file of {sites} has a column {columns} for `{key}`. "
+            + (has or f"Give {roles}, or one {noun} for all with `{option}`.")
         )
     warnings = []
     for role, layer in files.items():
+        if _default(option, request, SITE_ROLES[role]) is not None:
+            continue
         if key not in layer.quantities:
             if role == "existing":
                 warnings.append(
-                    f"{layer.label} has no column {quote(column)}, so its sites are {without}."
+                    f"{layer.label} has no column {columns}, so its sites are {without}."
                 )
             continue
-        blank = np.flatnonzero(np.isnan(layer.quantities[key]))
-        if not len(blank):
+        if not len(blank := np.flatnonzero(np.isnan(layer.quantities[key]))):
             continue
-        where = f"{layer.label}: the {noun} {quote(column)} is blank in {rows_text(layer, blank)}"
-        if role == "existing":
-            warnings.append(f"{where}, which is {without}. If that is not so, fill it in.")
-        elif default is None:
-            raise InputError(
-                f"{where}. Fill it in, or give a {noun} for such sites with `{option}`."
-            )
-    if builds and (lacking := _new_sites_without(option, request, layers)):
+        column = quote(layer.quantity_columns[key])
+        where = f"{layer.label}: the {noun} {column} is blank in {rows_text(layer, blank)}"
+        if role != "existing":
+            raise InputError(f"{where}. Fill it in, or give one for such sites with `{option}`.")
+        warnings.append(f"{where}, which is {without}. If that is not so, fill it in.")
+    if (
+        builds
+        and "new" in takes_option
+        and (lacking := _new_sites_without(option, request, layers))
+    ):
         warnings.append(f"{lacking} have no {noun}, and are {without}. `{option}` gives them one.")
     return warnings
 
@@ -134,20 +165,12 @@ def kept_sites(existing: Sites, options: ChangeOptions) -> Bools:
         )
     kept = np.zeros(count, dtype=bool)
     for typed in options.kept:
-        whole = _called(existing, typed.strip()).any()
+        whole = existing.called(typed.strip()).any()
         for name in filter(None, map(str.strip, [typed] if whole else typed.split(","))):
-            if not (called := _called(existing, name)).any():
+            if not (called := existing.called(name)).any():
                 raise InputError(
                     f"`keep` names {quote(name)}, and no existing site has that id. "
                     f"Their ids are {listing(existing.ids)}."
                 )
             kept |= called
     return kept
-
-
-def _called(sites: Sites, text: str) -> Bools:
-    """The sites with this id; failing that, this name; failing that, this label."""
-    labels = [letters(position) for position in range(len(sites))]
-    names: Sequence[Sequence[str]] = [sites.ids.tolist(), sites.names.tolist(), labels]
-    matches = (np.array([name == text for name in each], dtype=bool) for each in names)
-    return next((match for match in matches if text and match.any()), np.zeros(len(sites), bool))

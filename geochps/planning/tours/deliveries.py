@@ -28,5 +28,5 @@ def require_router() -> None:
     if find_spec("pyvrp") is None:
         raise InputError(
             "`route_days` needs PyVRP, which comes with the tours extra: "
-            'pip install "geochps[tours]". The estimate of the tours needs nothing more.'
+            "pip install pyvrp. The estimate of the tours needs nothing more."
         )

@@ -150,7 +150,7 @@ def _layers(result: "Result") -> dict[str, "GeoDataFrame"]:
     }
     if result.request.money.supply is not None:
         layers |= {"supply": result.supply, "supply_routes": result.supply_routes}
-    return layers
+    return layers | ({"tours": result.tours} if result.plan.days else {})
 
 
 def _sweep_table(sweep: "SweepResult") -> "DataFrame":

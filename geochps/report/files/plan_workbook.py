@@ -13,6 +13,7 @@ from geochps.report.files.spreadsheet import Heading, Share, Sheet, write_sheets
 from geochps.report.wording import plan_figures as words
 from geochps.report.wording.consequences import business_case
 from geochps.report.wording.headlines import headline
+from geochps.report.wording.money_and_tours import basis
 from geochps.report.wording.proofs import proof_sentences
 from geochps.report.wording.verdicts import size_text, sweep_headline, sweep_verdicts
 from geochps.storage.plain_data import plain
@@ -48,7 +49,7 @@ def write_workbook(
 
 def _report(result: Result, sweep: SweepResult | None) -> Iterator[list[Any]]:
     sentences = [headline(result), *proof_sentences(result)]
-    sentences += [*business_case(result), *words.basis(result)]
+    sentences += [*business_case(result), *basis(result)]
     if sweep:
         chosen = size_text(result.p, result)
         details = f"The sheet Sweep has every plan. The others describe the one with {chosen}."
@@ -62,7 +63,7 @@ def _report(result: Result, sweep: SweepResult | None) -> Iterator[list[Any]]:
     yield from (row for row in _figures(result) if row[1:] != [None, None])
 
     whole = sweep or result
-    if remarks := [*result.notes, *whole.warnings]:
+    if remarks := [x for x in (*result.notes, *whole.warnings) if x not in sentences]:
         yield []
         yield from ([line] for line in (Heading("Notes"), *remarks))
     yield from ([], [Heading("Settings")])
@@ -72,8 +73,10 @@ def _report(result: Result, sweep: SweepResult | None) -> Iterator[list[Any]]:
 
 def _figures(result: Result) -> Iterator[list[Any]]:
     units, proof = _units(result), result.proof
+    units |= {"trip": units["cost"], "distance": "m", "hours": "s", "years": "years"}
+    units["money"] = result.question.currency
     for figure, before, after in result.readings:
-        unit = f" ({units[figure.kind]})" if figure.kind in units else ""
+        unit = f" ({units[figure.kind]})" if units.get(figure.kind) else ""
         cells = (_share(x) if figure.kind == "share" else x for x in (before, after))
         yield [words.label(figure, result) + unit, *cells]
     yield [f"Objective ({units['objective']})", result.objective_before, result.plan.objective]
@@ -88,7 +91,6 @@ def _share(value: Any) -> Any:
 
 def _table(name: str, table: pd.DataFrame, result: Result) -> Sheet:
     units = _units(result)
-    del units["trip"]
     header = [f"{key} ({units[key]})" if key in units else str(key) for key in table.columns]
     rows = [list(row) for row in rows_of(table)]
     for place, key in enumerate(table.columns):
@@ -106,13 +108,15 @@ def _units(result: Result) -> dict[str, str]:
     """By the name of a column, or the kind of a figure."""
     trip, columns = result.request.trips.unit, result.question.study.columns
     weight = columns[0] or "rows" if len(columns) == 1 else "weight"
-    of_trips = f"{weight} \N{MULTIPLICATION SIGN} {trip}" if result.question.goal.is_sum else trip
+    is_weighted = result.question.goal.is_sum and not result.question.is_toured
+    of_trips = f"{weight} \N{MULTIPLICATION SIGN} {trip}" if is_weighted else trip
     objective = {"money": "money", "share": weight}.get(result.aim.figure.kind, of_trips)
     return {
-        **dict.fromkeys((*_TRIPS, "trip"), trip),
+        **dict.fromkeys(_TRIPS, trip),
         **dict.fromkeys(("demand", "demand_before", "weight"), weight),
         **dict.fromkeys(("objective", "bound", "gain", "loss_without"), objective),
         **dict.fromkeys(("load", "load_before"), result.request.capacity.load or weight),
         **dict.fromkeys(("lon", "lat"), "degrees"),
-        "snap_m": "m",
+        **dict.fromkeys(("snap_m", "tour_distance"), "m"),
+        "tour_time": "s",
     }

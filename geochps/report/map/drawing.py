@@ -26,8 +26,8 @@ from geochps.report.map.colours import (
 from geochps.report.map.packing import GRID_ZOOM, Packer
 from geochps.report.map.site_cards import site_cards, site_place, supply_cards
 from geochps.report.map.what_if import WhatIf, obstacle
-from geochps.report.wording.figure_text import amount_text
 from geochps.report.wording.plan_figures import unit_of
+from geochps.text.units import amount_text
 
 _WEIGHT_LEVELS = 4095
 _FLOW_LEVELS = 24

@@ -19,6 +19,7 @@ from geochps.report.wording import (
     consequences,
     figure_text,
     headlines,
+    money_and_tours,
     plan_figures,
     proofs,
     verdicts,
@@ -33,7 +34,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_WORDING = (consequences, figure_text, headlines, plan_figures, proofs, verdicts)
+_WORDING = (consequences, figure_text, headlines, money_and_tours, plan_figures, proofs, verdicts)
 _TEMPLATES.globals.update(words=ChainMap(*map(vars, _WORDING)), charts=charts, version=__version__)
 _TEMPLATES.filters["keep_units"] = lambda text: re.sub(
     r"(?<=\d) (?=(k?m|s|min|mi|ft|yd|h)\b)", "\xa0", text
@@ -44,6 +45,7 @@ def panel(results: list[Result], drawing: Drawing, shown: int, sweep: SweepResul
     """The body of the page, with the plan at position `shown` in view."""
     result = results[shown]
     whole, paths = sweep or result, result.input_paths
+    said = verdicts.said_in_place(result, sweep)
     job = "sweep" if sweep else "evaluate" if result.best else "site"
     return _TEMPLATES.get_template("body.html").render(
         title=title(result, sweep),
@@ -54,7 +56,9 @@ def panel(results: list[Result], drawing: Drawing, shown: int, sweep: SweepResul
         sweep=sweep,
         scenarios=_scenarios(results),
         views=_views(result),
-        remarks=_without_folders([*whole.warnings, *whole.notes], paths),
+        remarks=_without_folders(
+            [x for x in (*whole.warnings, *whole.notes) if x not in said], paths
+        ),
         command=_command(job, whole.settings),
     )
 

@@ -5,7 +5,8 @@ from typing import Any
 from geochps.planning.result import Result
 from geochps.report.map.packing import Packer
 from geochps.report.wording import plan_figures as words
-from geochps.report.wording.figure_text import amount_text, share_text
+from geochps.report.wording.figure_text import share_text
+from geochps.text.units import amount_text
 
 Record = dict[str, Any]
 

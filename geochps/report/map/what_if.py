@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from geochps.network.scenery import BESIDE_M
+from geochps.options import as_tuple, one_or_several
 from geochps.planning.judge.figures import Figure
 from geochps.planning.outcome.routable import Routable, routable
 from geochps.planning.result import Result
@@ -61,7 +62,7 @@ class WhatIf:
                 "within": request.trips.reach,
                 "maxTrip": request.max_trip,
                 "supplyRate": request.money.rate or 0,
-                "unitCost": result.plan.money and request.money.trip_price(request.trips.cost),
+                "unitCost": result.plan.money and result.question.price.rate,
                 "hasCapacities": self.has_capacities,
                 "loadsOnlyInReach": result.question.goal.needs_reach,
                 "choosesClosures": bool(request.change.closures),
@@ -69,8 +70,8 @@ class WhatIf:
             "newSite": _new_site(result),
             "palette": [{"colour": each, "textColour": text_colour(each)} for each in NEW_SITES],
             "columns": {
-                "capacity": request.capacity.capacity_column,
-                "siteCost": request.money.site_cost_column,
+                "capacity": one_or_several(as_tuple(request.capacity.capacity_column)[-1:]),
+                "siteCost": one_or_several(as_tuple(request.money.site_cost_column)[-1:]),
             },
             "hasCandidateList": listed is not None,
             "candidates": self._packer.table(xy=self._packer.project(*drawn.T)),

@@ -4,9 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from geochps.report.wording.figure_text import amount_text, list_text, share_text
-from geochps.report.wording.plan_figures import unit_of, value_text
-from geochps.text.units import cost_text
+from geochps.report.wording.figure_text import list_text, share_text
+from geochps.report.wording.money_and_tours import investment_text, routed_text
+from geochps.report.wording.plan_figures import (
+    limit_name,
+    objective_name,
+    objective_text,
+    unit_of,
+    value_text,
+)
+from geochps.text.units import amount_text, cost_text
 
 if TYPE_CHECKING:
     from geochps.planning.result import Result
@@ -17,8 +24,9 @@ _DIVERTED = ("weight", "share", "mean_extra", "worst_extra")
 
 def business_case(result: Result) -> list[str]:
     """The sentences that apply. A plain study has none."""
-    parts = (_changes_text, _diverted_text, _unassigned_text)
-    return [sentence for part in parts if (sentence := part(result))]
+    of_change = _changes_text, _reassigning_text, investment_text, routed_text
+    of_service = _limits_text, _diverted_text, _unassigned_text
+    return [sentence for part in (*of_change, *of_service) if (sentence := part(result))]
 
 
 def _changes_text(result: Result) -> str:
@@ -41,6 +49,37 @@ def _changes_text(result: Result) -> str:
         if called := [names[label] for label in labels]:
             sentences.append(f"{verb} site{'s' * (len(called) > 1)} {list_text(called)}.")
     return " ".join(sentences)
+
+
+def _reassigning_text(result: Result) -> str:
+    """What is gained with no change of sites, where the books say who serves whom today."""
+    best, today, plan = result.reassigned, result.today, result.plan
+    if best is today or best.ignores_limits or not plan.changes_sites:
+        return ""
+    steps = [
+        (objective_name(result), [objective_text(x.objective, result) for x in (today, best, plan)])
+    ]
+    if plan.money and not result.question.goal.priced:
+        totals = [
+            value_text(x.money and x.money.total, "money", result) for x in (today, best, plan)
+        ]
+        steps.append(("Total cost", totals))
+    alone = list_text(
+        [f"the {name.lower()} from {was} to {then}" for name, (was, then, _) in steps]
+    )
+    further = list_text([now for _, (_, _, now) in steps])
+    return f"Reassigning alone takes {alone}. The change of sites takes that to {further}."
+
+
+def _limits_text(result: Result) -> str:
+    capacity, kept = result.request.capacity, []
+    if capacity.max_trip is not None:
+        kept.append(f"no trip is longer than {limit_name(capacity.max_trip, result)}")
+    if capacity.has_capacities:
+        kept.append("no site is over its capacity")
+    if capacity.customer_column is not None:
+        kept.append("each customer has one site")
+    return f"The limits are kept: {list_text(kept)}." if kept and result.plan.keeps_limits else ""
 
 
 def _diverted_text(result: Result) -> str:

@@ -8,13 +8,6 @@ from geochps.text.units import MISSING
 CLOSE_GAP = 0.05
 
 
-def amount_text(amount: float | None) -> str:
-    """A weight or a sum of money: "231,800", "12.5", "0.004"."""
-    if amount is None or not math.isfinite(amount):
-        return MISSING
-    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"
-
-
 def share_text(share: float | None) -> str:
     """A share as a percentage that never rounds to none or to all."""
     if share is None:

@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from geochps.report.wording.figure_text import CLOSE_GAP, count_text, list_text, share_text
-from geochps.report.wording.plan_figures import objective_name, objective_text
+from geochps.report.wording.figure_text import (
+    CLOSE_GAP,
+    change_text,
+    count_text,
+    list_text,
+    share_text,
+)
+from geochps.report.wording.plan_figures import objective_name, objective_text, row_of
+from geochps.text.units import MISSING
 
 if TYPE_CHECKING:
     from geochps.planning.result import Result
@@ -15,23 +23,61 @@ CANNOT_COPE = "Today's sites cannot serve all the demand"
 
 
 def headline(result: Result) -> str:
+    return " ".join([_on_objective(result), *_on_tours(result)])
+
+
+def _on_objective(result: Result) -> str:
     before, after = result.objective_before, result.plan.objective
     was, now = objective_text(before, result), objective_text(after, result)
     name, is_share = objective_name(result).lower(), result.aim.figure.kind == "share"
     subject, s = _subject(result)
+    if _is_reassigning(result):
+        alone = f"{_advice(result)}Reassigning alone"
+        subject, s = (f"With reassigning, {subject.lower()}", s) if subject else (alone, "s")
     if not subject:
         return _no_change(result, name, now)
+    if result.today.ignores_limits:
+        change = objective_text(abs(after - result.today.objective), result)
+        side = "more" if after > result.today.objective else "less"
+        against = f"{change} {side} than today with the limits ignored"
+        return f"{CANNOT_COPE}. {subject} serve{s} it, at a {name} of {now}: {against}."
     if before is None:
-        if is_share:
-            return f"{subject} put{s} {now} of {name}."
-        if result.today.ignores_limits:
-            return f"{CANNOT_COPE}. {subject} make{s} that possible, at a {name} of {now}."
-        return f"{subject} give{s} a {name} of {now}."
+        return (
+            f"{subject} put{s} {now} of {name}."
+            if is_share
+            else f"{subject} give{s} a {name} of {now}."
+        )
     if math.isclose(before, after):
         return f"{subject} leave{s} the {name} at {now}."
     verb = "raise" if after > before else "cut"
     size = "" if is_share or not before else f" by {share_text(abs(after / before - 1))},"
     return f"{subject} {verb}{s} the {name}{size} from {was} to {now}."
+
+
+def _is_reassigning(result: Result) -> bool:
+    """Whether a part of the change needs no change of sites."""
+    best = result.objective_reassigned
+    return best is not None and not math.isclose(best, result.today.objective)
+
+
+def _on_tours(result: Result) -> Iterator[str]:
+    """The vehicles' distance, hours and money, so far as the objective is not one of them."""
+    if not result.question.estimate:
+        return
+    money = result.plan.money
+    keys = ["tours.distance", "tours.time", "money.trips"]
+    for key in keys + ["money.total"] * bool(money and money.total != money.trips):
+        if (reading := result.figures[key]).after is not None and reading is not result.aim:
+            change = change_text(reading.before, reading.after)
+            is_telling = change not in (MISSING, "same") and not result.falls_short
+            row = row_of(reading, result)
+            yield f"{row.name}: {row.after}{f' ({change})' * is_telling}."
+
+
+def _advice(result: Result) -> str:
+    is_close = result.proof.gap is not None and result.proof.gap <= CLOSE_GAP
+    is_advice = result.question.goal.priced and is_close and not result.is_today
+    return "Build nothing. " if is_advice else ""
 
 
 def _subject(result: Result) -> tuple[str, str]:
@@ -59,6 +105,4 @@ def _no_change(result: Result, name: str, now: str) -> str:
         finding = f"No {change} would improve on the existing sites"
     else:
         finding = f"The search found no {change} that improves on the existing sites"
-    is_close = proof.gap is not None and proof.gap <= CLOSE_GAP
-    advice = "Build nothing. " if kind == "money" and is_close else ""
-    return f"{advice}{finding}: the {name} stays at {now}."
+    return f"{_advice(result)}{finding}: the {name} stays at {now}."

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from geochps.report.wording.figure_text import amount_text, change_text, share_text
-from geochps.text.units import MISSING, cost_text, limit_text, reading_unit
+from geochps.report.wording.figure_text import change_text, share_text
+from geochps.text.amounts import UNIT_OF_COST
+from geochps.text.units import MISSING, amount_text, cost_text, limit_text, money_text, reading_unit
 
 if TYPE_CHECKING:
     from geochps.planning.judge.figures import Figure, Reading
@@ -30,15 +32,30 @@ def value_text(value: float | None, kind: str, result: Result) -> str:
         return MISSING
     if kind == "share":
         return "-" * (value < 0) + share_text(abs(value))
-    return cost_text(value, unit_of(result)) if kind == "trip" else amount_text(value)
+    if kind == "trip":
+        return cost_text(value, unit_of(result))
+    if kind == "money":
+        return money_text(value, result.question.currency)
+    sizes = {"distance": reading_unit(1e9, unit_of(result, "m")), "hours": (3600, "h")}
+    size, unit = (sizes | {"years": (1, "years")}).get(kind, (1, ""))
+    number = round(value, 1) or value if kind == "years" else value / size
+    return f"{amount_text(number)} {unit}".strip()
 
 
 def reach_text(result: Result) -> str:
-    return limit_text(result.request.trips.reach or 0.0, unit_of(result))
+    return limit_name(result.request.trips.within, result)
+
+
+def limit_name(typed: str | float | None, result: Result) -> str:
+    """A reach or a limit, in its own measure."""
+    trips = result.request.trips
+    unit = unit_of(result, UNIT_OF_COST[trips.kind_of(typed)])
+    return limit_text(trips.trip(typed, "") or 0.0, unit)
 
 
 def label(figure: Figure, result: Result) -> str:
-    return figure.label.format(reach_text(result))
+    trips = "tours" if result.question.estimate else "trips"
+    return figure.label.format(reach=reach_text(result), trips=trips)
 
 
 def objective_name(result: Result) -> str:
@@ -85,16 +102,16 @@ def _change(reading: Reading, result: Result) -> str:
         return MISSING
     if figure.kind == "share":
         return f"{100 * (after - before):+.1f} pts"
-    if figure.kind != "money":
+    if figure.kind not in ("money", "count"):
         return change_text(before, after)
-    change = value_text(after - before, "money", result)
-    return "same" if before == after else "+" * (after > before) + change
+    change = value_text(after - before, figure.kind, result)
+    return "same" if math.isclose(before, after) else "+" * (after > before) + change
 
 
 def speed_text(result: Result) -> str:
-    """What the times rest on. Empty where trips are distances."""
+    """What the times rest on. Empty where there are none."""
     trips, sentences = result.request.trips, []
-    if trips.cost != "time":
+    if not result.request.has_times:
         return ""
     if trips.traffic != 1:
         factor = f"{trips.traffic:g}"
@@ -104,27 +121,3 @@ def speed_text(result: Result) -> str:
     if share := result.question.study.streets.assumed_speed_share:
         sentences.append(f"Speeds are assumed on {share_text(share)} of the streets.")
     return " ".join(sentences)
-
-
-def _price_text(result: Result) -> str:
-    if not result.plan.money:
-        return ""
-    trips, columns = result.request.trips, result.question.study.columns
-    size, name = (3600, "hour") if trips.unit == "s" else reading_unit(1e9, unit_of(result))
-    rate = result.request.money.trip_price(trips.cost)
-    small = "second" if trips.unit == "s" else "metre"
-    weight = "weight" if len(columns) > 1 else columns[0]
-    each = f"unit of {weight}" if weight else "row of the demand"
-    return f"Trips cost {rate * size:,.6g} per {name} ({rate:,.6g} per {small}) for each {each}."
-
-
-def _supply_text(result: Result) -> str:
-    if (rate := result.request.money.rate) is None:
-        return ""
-    times = "" if rate == 1 else f"{rate:g} times "
-    return f"A supply trip counts {times}as much as a trip of the same size to the demand."
-
-
-def basis(result: Result) -> list[str]:
-    """All that the figures rest on, to stand beside them."""
-    return [text for part in (speed_text, _supply_text, _price_text) if (text := part(result))]

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from geochps.planning.result import Result
 
 _CUT_SHORT = {"time-limit": "ended by the time limit", "interrupted": "interrupted"}
-_LIMITS = ("capacity", "capacity_column", "max_trip", "close")
+_LIMITS = ("capacity", "capacity_column", "max_trip", "close", "customer_column")
 _PLACES = ("candidates", "exclude", "land")
 _AS_MANY = "choice of as many sites"
 
@@ -20,13 +20,21 @@ _AS_MANY = "choice of as many sites"
 def proof_sentences(result: Result) -> list[str]:
     search = "The search for the best plan" if result.best else "The search"
     said = [_against_best(result), gap_text(result), stop_text(result.proof.stopped, search)]
+    question = result.question
+    is_estimate = question.is_toured and question.estimate and question.estimate.stops_per_tour > 1
+    if is_estimate and result.proof.bound is not None and not _is_unchosen(result):
+        said.append("The proof is for the estimate of the tours, not for routed days.")
     return list(filter(None, said))
+
+
+def _is_unchosen(result: Result) -> bool:
+    return result.is_today and (result.falls_short or not _has(result, _LIMITS))
 
 
 def gap_text(result: Result) -> str:
     """One sentence on how far from the best possible the answer can be."""
-    if result.is_today and (result.falls_short or not _has(result, _LIMITS)):
-        return "No site was chosen: these are today's sites as they stand."
+    if _is_unchosen(result):
+        return "No site was chosen: these are today's sites."
     rivals, (bound, gap, optimal, _) = _rivals(result), result.proof
     if result.best and not optimal and bound is not None:
         best = result.best.proof

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from geochps.report.wording.figure_text import CLOSE_GAP, count_text
+from geochps.report.wording.figure_text import CLOSE_GAP, count_text, gap_percent
 from geochps.report.wording.headlines import CANNOT_COPE
+from geochps.report.wording.money_and_tours import basis
 from geochps.report.wording.plan_figures import Row, reach_text, row_of, unit_of, value_text
 from geochps.solver.objectives import OBJECTIVES
+from geochps.spelling import worded
 from geochps.text.units import limit_text
 
 if TYPE_CHECKING:
@@ -16,18 +18,40 @@ if TYPE_CHECKING:
 
 
 def sweep_headline(sweep: SweepResult) -> str:
-    """Says so when the cheapest choice is to build nothing."""
+    """Where today's sites cannot cope, or are the cheapest choice."""
+    first = sweep.results[0]
+    if first.has_before and not sweep.today_is_feasible:
+        return f"{CANNOT_COPE}. {_on_least(sweep)}"
     if not sweep.build_nothing:
         return ""
-    today = f"today's sites, at {_money(sweep.today('money.total'), sweep)}{_average(sweep)}"
-    if any(x.proof.gap is None or x.proof.gap > CLOSE_GAP for x in sweep.results):
-        return f"Build nothing, unless more search does better: no plan here beats {today}."
-    return f"Build nothing: no plan here costs less than {today}."
+    now, bound = sweep.cost_of_no_change or 0.0, sweep.money_bound
+    today = f"today's sites, at {_money(now, sweep)}{_average(sweep)}"
+    plans = f"allowed plan with up to {count_text(sweep.most_p, 'new site')}"
+    if bound is None or bound < now * (1 - CLOSE_GAP):
+        return f"Build nothing, unless more search does better: no plan was found to beat {today}."
+    if bound < now * (1 - 1e-9):
+        margin = gap_percent(1 - bound / now)
+        return f"Build nothing: no {plans} is over {margin} cheaper than {today}."
+    return f"Build nothing: no {plans} costs less than {today}."
+
+
+def _on_least(sweep: SweepResult) -> str:
+    p = sweep.least_p
+    tried = p in {0, 1, *(each.p + 1 for each in sweep.no_plan)}
+    doubt = "" if tried else " Fewer were not tried."
+    return f"The smallest plan here that does has {size_text(p, sweep.results[0])}.{doubt}"
 
 
 def sweep_verdicts(sweep: SweepResult) -> list[str]:
     """The sentences on cost and on the target, where those were given. They follow the headline."""
-    return list(filter(None, [_on_cost(sweep), *_on_target(sweep)]))
+    has_least = sweep.no_plan and sweep.today_is_feasible == sweep.results[0].has_before
+    least = f"Not every size serves all the demand. {_on_least(sweep)}" if has_least else ""
+    return list(filter(None, [least, _on_cost(sweep), worded(sweep.cheaper), *_on_target(sweep)]))
+
+
+def said_in_place(result: Result, sweep: SweepResult | None) -> list[str]:
+    """The notes and warnings that stand beside their figures, and need not be listed again."""
+    return basis(result) + (sweep_verdicts(sweep) if sweep else [])
 
 
 def size_text(p: int | None, plan: Result) -> str:
@@ -44,7 +68,12 @@ def sweep_figures(plan: Result) -> list[Row]:
 
 def marks(p: int | None, sweep: SweepResult) -> list[str]:
     """None stands for today's sites, which take a mark from the plans if they deserve it."""
-    winners = {"cheapest": (sweep.build_nothing, sweep.best_p)}
+    now, winners = sweep.today("money.total"), dict[str, tuple[bool, int | None]]()
+    if sweep.best_p is not None:
+        is_todays = sweep.today_is_feasible and (now or 0) <= sweep.totals[sweep.best_p] * (
+            1 + 1e-12
+        )
+        winners["cheapest here" if sweep.cheaper else "cheapest"] = is_todays, sweep.best_p
     if target := sweep.target:
         winners["target"] = target.is_reached_today, target.p
     return [
@@ -55,17 +84,16 @@ def marks(p: int | None, sweep: SweepResult) -> list[str]:
 
 
 def _on_cost(sweep: SweepResult) -> str:
-    best_p, now = sweep.best_p, sweep.today("money.total")
+    best_p, now = sweep.best_p, sweep.cost_of_no_change
     if best_p is None or (sweep.build_nothing and best_p == 0):
         return ""
     sites, total = size_text(best_p, sweep.results[0]), sweep.totals[best_p]
     if sweep.build_nothing and now is not None:
-        outcome = f"{_money(total - now, sweep)} more" if total > now else "the same"
-        return f"The cheapest of them, with {sites}, costs {outcome}."
+        outcome = f"{_money(total - now, sweep)} more" if total > now * (1 + 1e-9) else "the same"
+        return f"The cheapest plan here, with {sites}, costs {outcome}."
     lowest = f"Of these plans, the total cost is lowest with {sites}: {_money(total, sweep)}"
-    if sweep.today_is_feasible:
-        return f"{lowest}, against {_money(now, sweep)} today{_average(sweep)}."
-    return f"{lowest}{_average(sweep)}." + f" {CANNOT_COPE}." * (now is not None)
+    against = "" if now is None else f", against {_money(now, sweep)} with today's sites"
+    return f"{lowest}{against}{_average(sweep)}."
 
 
 def _on_target(sweep: SweepResult) -> list[str]:

@@ -1,0 +1,143 @@
+"""What the money and the tours rest on, what a change is worth, and what the routed days say."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from geochps.planning.option_groups.money_options import USUAL_YEARS
+from geochps.report.wording.figure_text import count_text, list_text, share_text
+from geochps.report.wording.plan_figures import speed_text, unit_of, value_text
+from geochps.spelling import worded
+from geochps.text.units import limit_text, reading_unit, with_currency
+
+if TYPE_CHECKING:
+    from geochps.planning.result import Result
+    from geochps.planning.terms.prices import Price
+
+
+def basis(result: Result) -> list[str]:
+    """All that the figures rest on, to stand beside them."""
+    parts = (_tours_text, speed_text, _supply_text, _price_text, _routes_text, _spread_text)
+    said = [part(result) for part in parts]
+    return list(filter(None, [*said, worded(result.own_trip_caveat)]))
+
+
+def _each(result: Result) -> str:
+    columns = result.question.study.columns
+    weight = "weight" if len(columns) > 1 else columns[0]
+    return f"unit of {weight}" if weight else "row of the demand"
+
+
+def _rates(price: Price, result: Result) -> str:
+    size, name = reading_unit(1e9, unit_of(result, "m"))
+    rates = {name: price.per_metre * size, "hour": price.per_second * 3600}
+    sign = result.question.currency
+    parts = [f"{with_currency(f'{x:,.6g}', sign)} per {unit}" for unit, x in rates.items() if x]
+    return " and ".join(parts) or "nothing"
+
+
+def _price_text(result: Result) -> str:
+    if not result.plan.money:
+        return ""
+    rates = _rates(result.question.price, result)
+    if result.question.estimate:
+        return f"A vehicle costs {rates}."
+    return f"Trips cost {rates} for each {_each(result)}."
+
+
+def _supply_text(result: Result) -> str:
+    if result.request.has_any("supply_cost"):
+        rates = _rates(result.question.supply_price, result)
+        return f"Supply trips cost {rates} for each {_each(result)}."
+    if (rate := result.request.money.rate) is None:
+        return ""
+    times = "" if rate == 1 else f"{rate:g} times "
+    return f"A supply trip counts {times}as much as a trip of the same size to the demand."
+
+
+def _tours_text(result: Result) -> str:
+    if not (estimate := result.question.estimate):
+        return ""
+    tours, stops = estimate.tours, result.question.weights.sum() / estimate.tours.weight_per_stop
+    days = f" over {tours.delivery_days:,g} days" if tours.delivery_days else ""
+    pause = f", with {limit_text(tours.stop_time_s, 's')} at each" if tours.stop_time_s else ""
+    work = f"{value_text(stops, 'weight', result)} stops{days}{pause}"
+    if estimate.stops_per_tour == 1:
+        return f"Vehicles drive out and back to each of {work}."
+    check = "" if result.plan.days else worded(" `route_days` checks it.")
+    return (
+        f"Vehicles make {work}, in tours of {estimate.stops_per_tour:,}. "
+        f"Their distance and time are an estimate.{check}"
+    )
+
+
+def _routes_text(result: Result) -> str:
+    question = result.question
+    counted = question.tour_measure if question.estimate else question.shown.measure
+    if not result.plan.money or question.price.measure == counted:
+        return ""
+    best = "shortest" if result.request.trips.unit == "m" else "quickest"
+    what = "Distance and time" if question.estimate else "The trips that are shown"
+    return f"{what} are by the {best} routes, and the money by the cheapest."
+
+
+def _horizon(result: Result) -> str:
+    money = result.request.money
+    rate = f" at {100 * float(money.discount):g}%" if money.discount else ", not discounted"
+    return f"over {count_text(money.years or USUAL_YEARS, 'year')}{rate}"
+
+
+def _spread_text(result: Result) -> str:
+    if not any(x.figure.key == "money.one_off_yearly" for x in result.readings):
+        return ""
+    return f"Costs are for a year. What is paid once is spread {_horizon(result)}."
+
+
+def investment_text(result: Result) -> str:
+    shown = {x.figure.key: x.after for x in result.readings}
+    once, saving, payback, npv = (
+        shown.get(f"money.{key}") for key in ("one_off", "yearly_saving", "payback_years", "npv")
+    )
+
+    def money(amount: float | None) -> str:
+        return value_text(amount, "money", result)
+
+    if once is None or not (once or saving):
+        return ""
+    if saving is None:
+        return f"It costs {money(once)} once."
+    against = ", against today's sites with the limits ignored" * result.today.ignores_limits
+    yearly = f"saves {money(saving)} a year" if saving > 0 else f"adds {money(-saving)} a year"
+    back = f"pays back in {value_text(payback, 'years', result)}" if payback else "never pays back"
+    worth = f"Its net present value is {money(npv)} {_horizon(result)}."
+    if not once:
+        return f"It {yearly}{against}. {worth}"
+    return f"It costs {money(once)} once and {yearly}{against}, so it {back}. {worth}"
+
+
+def routed_text(result: Result) -> str:
+    check, days = result.routed_check, result.plan.days
+    if not (check and days):
+        return ""
+    extremes = (value_text(pick(days.distance_m), "distance", result) for pick in (min, max))
+    said = [
+        f"Routed on {count_text(check.days, 'sampled day')} of {check.stops_a_day:,} stops, and "
+        "scaled to all the days, the plan drives " + " to ".join(dict.fromkeys(extremes)) + "."
+    ]
+    if check.share_saved and check.share_saved_error and check.share_saved_estimate is not None:
+        share, estimate = check.share_saved, check.share_saved_estimate
+        said.append(
+            f"That is {_less_or_more(share)} than today's sites on the same days, give or take "
+            f"{100 * check.share_saved_error:.1f} points. The estimate is "
+            f"{_less_or_more(estimate)}."
+        )
+        said += ["The difference from today is within the noise."] * bool(check.within_noise)
+    said += ["The routed days agree with the estimate."] * check.agrees
+    sites = zip(result.plan.labels, result.plan.vehicles, strict=False)
+    vehicles = list_text([f"{count:,} at site {label}" for label, count in sites if count], most=12)
+    each = "in a shift" if days.tours.shift_s else "at one tour each"
+    return " ".join([*said, f"Vehicles on the busiest day, {each}: {vehicles}."])
+
+
+def _less_or_more(share_saved: float) -> str:
+    return f"{share_text(abs(share_saved))} {'more' if share_saved < 0 else 'less'}"
