@@ -34,7 +34,7 @@ def plain_search(
     goal, q = search.goal, len(problem.existing)
     if not p:
         return by_nearest(problem, goal, np.arange(q))
-    capped = problem.merged().problem.capped(search.within)
+    capped = problem.merged().capped(search.within)
     reduced, constant = without_constants(capped) if goal.is_sum else (capped, 0.0)
     total = float(capped.weight.sum())
     job = Job(reduced, p, search, np.random.default_rng(search.seed))

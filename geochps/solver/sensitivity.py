@@ -79,7 +79,7 @@ def _in_opening_order(problem: Problem, search: Search, facilities: Ints) -> Sit
         problem = Problem(problem.costs, problem.weights, places[old], problem.candidates)
     _, first, count = np.unique(places[facilities], return_index=True, return_counts=True)
     leading, count = facilities[first][facilities[first] >= q], count[facilities[first] >= q]
-    problem = problem.merged().problem
+    problem = problem.merged()
     order = _greedy_order(problem, search, places[leading]) if len(leading) else []
     new = np.append(leading[order], np.setdiff1d(facilities[len(old) :], leading))
     sites, steps = places[leading[order]], _objectives(problem, search, places[leading[order]])

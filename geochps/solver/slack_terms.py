@@ -33,7 +33,7 @@ def plain_if_it_fits(
         part = budget if strain < _SAFE_STRAIN or each.prove else budget.share(0.4)
         result = plain_search(problem, p, each, part, start)
         if by_nearest(problem, search.goal, result.facilities).objective is None:
-            problem.merged().problem.capped(search.within).routed.pop("lists", None)
+            problem.merged().capped(search.within).routed.pop("lists", None)
             return None
     return result
 
@@ -45,10 +45,8 @@ def _likely_strain(problem: Problem, p: int, search: Search, budget: Budget) -> 
         return 0.0
     capacity = problem.by_facility(terms.capacity, np.inf)
     capacity[q:] = capacity[q:].max()
-    is_short = (
-        capacity[: q + p].sum() * (1 + 1e-9) < problem.loads.sum()
-    ) and not search.goal.needs_reach
-    if is_short or problem.is_too_far(search.goal).any():
+    is_short = capacity[: q + p].sum() * (1 + 1e-9) < problem.loads.sum()
+    if (is_short and not search.goal.needs_reach) or problem.is_too_far(search.goal).any():
         return np.inf
     if len(problem.weights) * len(problem.candidates) <= _QUICK_PAIRS:
         return 1.0

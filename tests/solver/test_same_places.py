@@ -38,7 +38,7 @@ def test_points_on_one_street_are_one_place_only_at_the_same_spot():
     cost = np.array([[1.0, 8], [2, 7], [1, 8]])
     costs = GraphCosts(graph, Connectors(np.tile([0, 1], (3, 1)), cost, cost), "round-trip")
     merged = Problem(costs, np.array([1.0, 10, 100]), np.arange(0), np.arange(2)).merged()
-    assert (merged.place.tolist(), merged.problem.weights.tolist()) == ([0, 1, 0], [101, 10])
+    assert merged.weights.tolist() == [101, 10]
 
 
 def test_aggregating_stops_at_the_number_of_places():

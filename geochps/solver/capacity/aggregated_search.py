@@ -41,9 +41,8 @@ _SAMPLE_PATIENCE, _LAST_PATIENCE = 0.04, 0.12
 
 def needs_aggregation(model: Formulation, settings: SearchSettings) -> bool:
     sites, points = model.shape
-    return sites * points > settings.cells or points > max(
-        _MOST_SEARCHED_POINTS, 10 * model.open_count
-    )
+    is_crowded = points > max(_MOST_SEARCHED_POINTS, 10 * model.open_count)
+    return is_crowded or sites * points > settings.cells
 
 
 class AggregatedSearch:
@@ -67,14 +66,12 @@ class AggregatedSearch:
                 evenly = np.linspace(0, len(self._new) - 1, self._site_count).astype(np.int64)
                 sample = np.union1d(sample, evenly)
             order = np.argsort(district, kind="stable")  # neighbours are routed together
-            self._sample, self._new, self._district = (
-                self._new[sample],
-                self._new[order],
-                district[order],
-            )
+            self._sample = self._new[sample]
+            self._new, self._district = self._new[order], district[order]
         self._is_possible = np.ones(model.shape[0], np.bool_)
         self._to_open, self._price = np.zeros((2, model.shape[0]))
-        self._plans: list[TablePlan] = []  # the best on all of the demand, once there is one
+        self._best: TablePlan  # on all of the demand, from the first offer on
+        self._is_offered = False
         self._bound = 0.0
         self._multiplier: Floats | None = None
 
@@ -164,21 +161,14 @@ class AggregatedSearch:
         radius: Floats | None,
         budget: Budget,
     ) -> TableSearch:
-        model, start, is_first = (
-            self._coarse.with_sites(sites),
-            np.searchsorted(sites, start),
-            multiplier is None,
-        )
+        model, start = self._coarse.with_sites(sites), np.searchsorted(sites, start)
+        is_first = multiplier is None
         table, near = model.searchable(Budget() if is_first else budget, radius)
         starts = starts_for(model, start) if is_first else [start]
         search = TableSearch(table, near, False, self._settings.random, starts, budget, multiplier)
         waiting = patience(model, Budget()) * (1.0 if search.best.excess else _SAMPLE_PATIENCE)
         search.run(waiting, budget.share(0.3), branching=False, reporting=False)
         return search
-
-    @property
-    def _best(self) -> TablePlan:
-        return min(self._plans, key=lambda plan: plan.rank)
 
     @property
     def _value(self) -> float:
@@ -188,11 +178,11 @@ class AggregatedSearch:
         """Allocate all demand to these sites. Returns their table, and the split plan on it."""
         table = full_table(self._model.fixed(sites), self._settings)
         split = plan = transport(table, np.arange(len(sites)), Budget(), price)[0]
-        if not self._plans or split.rank < self._best.rank:
+        if not self._is_offered or split.rank < self._best.rank:
             if self._model.whole and not split.is_whole:
                 plan = rounded(table, split, self._settings.random, budget)
-            self._plans.append(renumbered(plan, sites))
-            self._plans = [self._best]
+            if not self._is_offered or plan.rank < self._best.rank:
+                self._best, self._is_offered = renumbered(plan, sites), True
         return table, split
 
     def _spread(self, search: TableSearch, table: CostTable, plan: TablePlan) -> Floats:
@@ -224,9 +214,7 @@ class AggregatedSearch:
         if self._multiplier is None or valuation.bound > self._bound:
             self._bound, self._multiplier = max(valuation.bound, self._bound), multiplier
         self._to_open = valuation.to_open
-        self._is_possible[self._new] &= (valuation.bound + valuation.to_open)[
-            self._new
-        ] <= self._value
+        self._is_possible[self._new] &= valuation.bound + self._to_open[self._new] <= self._value
         if np.isfinite(self._value):
             report(self._value, self._bound)
 
@@ -244,10 +232,8 @@ class AggregatedSearch:
         if search.best.excess:
             return None
         paid = priced_costs(search.table, search.best).min(axis=0)
-        weight, most = (
-            self._coarse.points.weight,
-            1.6 * np.maximum(search.root.best_multiplier, paid),
-        )
+        weight = self._coarse.points.weight
+        most = 1.6 * np.maximum(search.root.best_multiplier, paid)
         radius = np.divide(most, weight, out=np.full(len(weight), np.inf), where=weight > 0)
         return radius + 0.5 * np.median(radius)
 
@@ -259,11 +245,8 @@ class AggregatedSearch:
         search = TableSearch(
             table, near, model.whole, settings.random, [start], budget, self._multiplier
         )
-        search.offer(
-            renumbered(
-                self._best, np.searchsorted(sites, np.arange(self._model.shape[0]))
-            )._replace(price=np.zeros(len(sites)))
-        )
+        best = renumbered(self._best, np.searchsorted(sites, np.arange(self._model.shape[0])))
+        search.offer(best._replace(price=np.zeros(len(sites))))
         search.run(patience(model, budget), budget, settings.proving)
         outcome = outcome_of(search, sites)
         return outcome._replace(bound=max(self._bound, outcome.bound))
@@ -273,10 +256,8 @@ class AggregatedSearch:
         progress.stage("Refining on all of the demand")
         model, best = self._model, self._best
         each = min(self._settings.cells // 2 // model.shape[1] // len(best.sites), 24)
-        new, moving = (
-            np.intersect1d(possible, self._new),
-            best.sites[model.sites.kind[best.sites] == NEW],
-        )
+        new = np.intersect1d(possible, self._new)
+        moving = best.sites[model.sites.kind[best.sites] == NEW]
         if each < 2 or not len(moving):
             return
         layout = model.costs.site_layout

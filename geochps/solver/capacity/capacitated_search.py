@@ -2,32 +2,17 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from geochps.arrays import Floats, Ints
 from geochps.errors import InputError
+from geochps.solver.capacity import direct, feasibility
 from geochps.solver.capacity.aggregated_search import AggregatedSearch, needs_aggregation
 from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, CostTable, Flows, Limits, TablePlan
-from geochps.solver.capacity.direct import (
-    MOST_OPEN_SITES,
-    Outcome,
-    SearchSettings,
-    allocate,
-    check_memory,
-    full_table,
-    renumbered,
-    search_table,
-)
-from geochps.solver.capacity.feasibility import (
-    check_reach,
-    checked_limits,
-    formulate,
-    limits_for,
-    member_costs,
-    no_plan,
-)
+from geochps.solver.capacity.direct import Outcome, SearchSettings, full_table, renumbered
 from geochps.solver.capacity.formulation import NOWHERE, Formulation
 from geochps.solver.capacity.polish.transport import transport
 from geochps.solver.capacity.tidying import least_changed, with_short_trips
@@ -39,7 +24,7 @@ from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 from geochps.solver.model.solution import SearchResult
 
-_MOST_LOSS_CELLS = 300_000_000
+_MOST_OPEN_SITES, _MOST_LOSS_CELLS = 3_000, 300_000_000
 # Every plan of a sweep is compared with the same allocation to today's sites.
 _TODAY: WeakKeyDictionary[Problem, dict[Search, Outcome]] = WeakKeyDictionary()
 
@@ -50,26 +35,20 @@ class CapacitatedSearch:
     def __init__(self, problem: Problem, search: Search, budget: Budget) -> None:
         self._problem, self._search, self._budget = problem, search, budget
         self._terms, self._goal, self._q = problem.terms, search.goal, len(problem.existing)
-        self._model, self._members = formulate(problem, self._goal)
+        self._model, self._members = feasibility.formulate(problem, self._goal)
         self._nowhere = np.flatnonzero(self._model.sites.place == NOWHERE)
-        self.tried: Ints | None = (
-            None  # the sites of a plan that fails, but might with longer trips
-        )
-
-    def _settings(self, proving: bool = False) -> SearchSettings:
-        """With a fresh stream, so that the same sites get the same allocation whoever asks."""
-        return SearchSettings(
-            np.random.default_rng(self._search.seed), proving, self._search.memory_bytes
-        )
+        self._settings = partial(SearchSettings, search)
+        self.tried: Ints | None = None  # the sites of a plan that might do with longer trips
 
     def _routed(self, sites: Ints) -> Formulation:
         """The model of just these sites, on the routing that the problem keeps for the audit."""
         model = self._model.with_sites(sites)
-        check_memory(model, self._settings())
+        self._settings().check_room(*model.shape)
         is_real = model.sites.place != NOWHERE
-        trips = self._problem.trips_from(sites[is_real], self._problem.reach(self._goal))
+        reach = self._problem.reach(self._goal)
+        trips = MatrixCosts(self._problem.trips_from(sites[is_real], reach).T)
         place = np.where(is_real, np.cumsum(is_real) - 1, NOWHERE)
-        costs = member_costs(self._problem, self._goal, self._members, MatrixCosts(trips.T))
+        costs = feasibility.member_costs(self._problem, self._goal, self._members, trips)
         return replace(model, costs=costs, sites=model.sites._replace(place=place))
 
     def _fixed(self, facilities: Ints) -> tuple[Formulation, Ints]:
@@ -80,15 +59,15 @@ class CapacitatedSearch:
     def solve(self, p: int | None, start: Ints, known: Ints | None = None) -> SearchResult:
         """`start` holds positions among the candidates, and `known` facilities that will do."""
         model = self._model
-        limits = limits_for(model, self._terms, p, self._goal.priced)
+        limits = feasibility.limits_for(model, self._terms, p, self._goal.priced)
         self.tried = self._fewest_changes(limits._replace(most=limits.most - limits.most_new))
-        check_reach(self._problem, self._goal, model, self._members)
+        feasibility.check_reach(self._problem, self._goal, model, self._members)
         self.tried = None
-        model = replace(model, limits=checked_limits(model, self._members, limits))
-        if model.open_count > MOST_OPEN_SITES:
+        model = replace(model, limits=feasibility.checked_limits(model, self._members, limits))
+        if model.open_count > _MOST_OPEN_SITES:
             raise InputError(
                 "With capacities, prices or closures a plan may have "
-                f"{MOST_OPEN_SITES:,} sites at most, and this one would have {model.open_count:,}."
+                f"{_MOST_OPEN_SITES:,} sites at most, and this one would have {model.open_count:,}."
             )
         if self._q:  # now, while there is time for it
             self._served_by(np.arange(self._q))
@@ -104,7 +83,7 @@ class CapacitatedSearch:
         return self._result(plan, bound, outcome.warning)
 
     def refusal(self, is_proved: bool) -> NoPlanError:
-        return no_plan(self._model, self._terms, is_proved, self._budget.spent())
+        return feasibility.no_plan(self._model, self._terms, is_proved, self._budget.spent())
 
     def _best(self, model: Formulation, started: Ints) -> Outcome:
         existing, limits = np.arange(self._q), model.limits
@@ -115,7 +94,7 @@ class CapacitatedSearch:
         if needs_aggregation(model, settings):
             outcome = AggregatedSearch(model, start, settings).solve(budget)
         else:
-            outcome = search_table(model, start, settings, budget)
+            outcome = direct.search_table(model, start, settings, budget)
         if len(started) and not self._terms.close and outcome.bound < outcome.plan.value:
             given = self._served_by(np.concatenate([existing, started])).plan
             outcome = outcome._replace(plan=min(outcome.plan, given, key=lambda plan: plan.rank))
@@ -123,23 +102,20 @@ class CapacitatedSearch:
 
     def _fewest_changes(self, limits: Limits) -> Ints:
         kind = self._model.sites.kind[: self._q]
-        old = np.append(
-            np.flatnonzero(kind == KEPT), np.flatnonzero(kind == CLOSABLE)[: limits.most]
-        )
-        return np.sort(old) if len(old) else np.array([self._q])
+        old = np.flatnonzero((kind == KEPT) | (np.cumsum(kind == CLOSABLE) <= limits.most))
+        return old if len(old) else np.array([self._q])
 
     def _served_by(self, facilities: Ints, proving: bool = False) -> Outcome:
         if not self._members.nnz:
             sites, none = np.append(facilities, self._nowhere), np.empty(0, np.int64)
-            return Outcome(
-                TablePlan(sites, Flows(none, none, np.empty(0)), 0.0, 0.0, np.empty(0)), 0.0
-            )
+            flows = Flows(none, none, np.empty(0))
+            return Outcome(TablePlan(sites, flows, 0.0, 0.0, np.empty(0)), 0.0)
         is_today = not proving and np.array_equal(facilities, np.arange(self._q))
         known = _TODAY.setdefault(self._problem, {}) if is_today else {}
         if self._search not in known:
             model, sites = self._fixed(facilities)
             budget = self._budget if proving else self._budget.share(0.1)
-            plan, bound, _ = allocate(model, self._settings(proving), budget)
+            plan, bound, _ = direct.allocate(model, self._settings(proving), budget)
             known[self._search] = Outcome(renumbered(plan, sites), bound)
         return known[self._search]
 
@@ -152,17 +128,14 @@ class CapacitatedSearch:
             return SearchResult(facilities)
         # Leaving a unit of load out costs more than any chain of moves that could take it in.
         model, load = self._fixed(facilities)[0], self._model.points.load
-        cost, size = (
-            full_table(model, self._settings()).cost,
-            np.maximum(load, 1e-6 * (load.max() or 1.0)),
-        )
+        cost = full_table(model, self._settings()).cost
+        size = np.maximum(load, 1e-6 * (load.max() or 1.0))
         dearest = np.where(np.isfinite(cost), cost, 0.0).max(axis=0) / size
         easier = model.optional(size * (2 * len(facilities) * dearest.max() + 1))
-        plan = allocate(easier, self._settings(), self._budget).plan
+        plan = direct.allocate(easier, self._settings(), self._budget).plan
+        plan = renumbered(plan, np.append(facilities, self._model.shape[0]))
         doubt = "No way was found to fit it all, though one may exist." * bool(bound < np.inf)
-        return self._result(
-            renumbered(plan, np.append(facilities, self._model.shape[0])), None, doubt
-        )
+        return self._result(plan, None, doubt)
 
     def table(self, facilities: Ints) -> CostTable:
         """Of just these facilities, on which any point may be split."""

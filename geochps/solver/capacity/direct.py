@@ -12,10 +12,10 @@ from geochps.solver.capacity.polish.rounding import rounded
 from geochps.solver.capacity.polish.transport import dual_value, transport
 from geochps.solver.capacity.table_search import TableSearch
 from geochps.solver.model.budget import Budget
+from geochps.solver.model.search import Search
 
 _BYTES_PER_CELL, _MOST_QUICK_CELLS = 40, 30_000_000
 _PATIENCE, _PATIENCE_PER_SECOND = 1.5e9, 3e8
-MOST_OPEN_SITES = 3_000
 
 
 class Outcome(NamedTuple):
@@ -24,27 +24,28 @@ class Outcome(NamedTuple):
     warning: str = ""
 
 
-class SearchSettings(NamedTuple):
-    random: np.random.Generator
-    proving: bool
-    memory_bytes: int
+class SearchSettings:
+    def __init__(self, search: Search, proving: bool = False) -> None:
+        """With a fresh stream, so that the same sites get the same allocation whoever asks."""
+        self.random, self.proving = np.random.default_rng(search.seed), proving
+        self.memory_bytes = search.memory_bytes
+        room = search.memory_bytes // _BYTES_PER_CELL
+        self.cells = room if proving else min(room, _MOST_QUICK_CELLS)  # of the largest table
 
-    @property
-    def cells(self) -> int:
-        """The size of the largest table."""
-        room = self.memory_bytes // _BYTES_PER_CELL
-        return room if self.proving else min(room, _MOST_QUICK_CELLS)
+    def check_room(self, sites: int, points: int) -> None:
+        if (needed := _BYTES_PER_CELL * sites * points) > self.memory_bytes:
+            raise InputError(
+                f"Allocating {points:,} demand points to {sites:,} sites needs about "
+                f"{needed / 1e6:,.0f} MB, and `memory` allows {self.memory_bytes / 1e6:,.4g} MB. "
+                "Raise `memory`, or use fewer points."
+            )
 
 
 def patience(model: Formulation, budget: Budget) -> float:
     """More sites take longer to settle, and a longer time limit asks for more."""
     usual = _PATIENCE * max(1.0, model.open_count / 12) ** 0.5
-    seconds = budget.stated_seconds
-    return (
-        usual
-        if np.isinf(seconds)
-        else float(np.clip(_PATIENCE_PER_SECOND * seconds, usual, 4 * usual))
-    )
+    asked = _PATIENCE_PER_SECOND * budget.stated_seconds
+    return float(np.clip(asked, usual, 4 * usual)) if asked < np.inf else usual
 
 
 def renumbered(plan: TablePlan, sites: Ints) -> TablePlan:
@@ -58,18 +59,8 @@ def outcome_of(search: TableSearch, sites: Ints) -> Outcome:
     return Outcome(renumbered(search.best, sites), np.inf if is_impossible else search.bound)
 
 
-def check_memory(model: Formulation, settings: SearchSettings) -> None:
-    sites, points = model.shape
-    if (needed := _BYTES_PER_CELL * sites * points) > settings.memory_bytes:
-        raise InputError(
-            f"Allocating {points:,} demand points to {sites:,} sites needs about "
-            f"{needed / 1e6:,.0f} MB, and `memory` allows {settings.memory_bytes / 1e6:,.4g} MB. "
-            "Raise `memory`, or use fewer points."
-        )
-
-
 def full_table(model: Formulation, settings: SearchSettings) -> CostTable:
-    check_memory(model, settings)
+    settings.check_room(*model.shape)
     return model.table(model.trips(Budget()))
 
 
@@ -103,9 +94,7 @@ def search_table(
     model: Formulation, start: Ints, settings: SearchSettings, budget: Budget
 ) -> Outcome:
     """`start` holds the sites to try first, in order."""
-    table, near = model.searchable(Budget())
-    search = TableSearch(
-        table, near, model.whole, settings.random, starts_for(model, start), budget
-    )
+    (table, near), starts = model.searchable(Budget()), starts_for(model, start)
+    search = TableSearch(table, near, model.whole, settings.random, starts, budget)
     search.run(patience(model, budget), budget, settings.proving)
     return outcome_of(search, np.arange(model.shape[0]))

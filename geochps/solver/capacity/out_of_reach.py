@@ -12,7 +12,7 @@ from geochps.solver.capacity.capacitated_search import CapacitatedSearch
 from geochps.solver.center.radius_search import RadiusSearch
 from geochps.solver.model.allocation import Allocation
 from geochps.solver.model.budget import Budget
-from geochps.solver.model.first_plans import first_plan
+from geochps.solver.model.capped_problem import first_plan
 from geochps.solver.model.incumbent import Incumbent, reporting_from
 from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
@@ -75,7 +75,7 @@ class _Centers:
             return np.append(self._old, q + np.arange(p))
         known, key = _KNOWN.setdefault(problem, {}), (p, self._search.seed, *self._old)
         if key not in known:
-            capped, random = self._plain.merged().problem.capped(), np.random.default_rng(key[1])
+            capped, random = self._plain.merged().capped(), np.random.default_rng(key[1])
             start = first_plan(capped, p, self._old[:0], np.ones(len(problem.candidates)))
             room = capped.entry_room(self._search.memory_bytes)
             with reporting_from(None):
@@ -93,11 +93,7 @@ class _Centers:
 
     def worst_trip(self, facilities: Ints, limit: float) -> float | None:
         """In an allocation to these that keeps that limit and all other terms, if one is found."""
-        problem, goal, least = (
-            self._problem,
-            self._search.goal,
-            self._nearest_trips(facilities).max(),
-        )
+        problem, least = self._problem, self._nearest_trips(facilities).max()
         if least > limit or np.isinf(least):
             return None
         if not (problem.may_fill or problem.customers_span_places or problem.terms.limit_costs):
@@ -109,7 +105,7 @@ class _Centers:
             )
             if result.objective is not None and result.flows is not None:
                 point, site, share = result.flows
-                cost = eased.trips_from(facilities, eased.reach(goal))
+                cost = eased.trips_from(facilities, eased.reach(self._search.goal))
                 lines = Allocation(
                     point, site, share, cost[np.searchsorted(facilities, site), point]
                 )

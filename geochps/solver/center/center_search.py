@@ -7,7 +7,7 @@ from geochps.solver.center.radius_search import RadiusSearch
 from geochps.solver.center.tie_break import break_ties
 from geochps.solver.methods import Job
 from geochps.solver.model.budget import Budget
-from geochps.solver.model.first_plans import first_plan
+from geochps.solver.model.capped_problem import first_plan
 from geochps.solver.model.incumbent import Incumbent
 
 

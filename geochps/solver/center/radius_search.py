@@ -17,9 +17,8 @@ from geochps.solver.center.critical_points import CriticalPoints
 from geochps.solver.center.set_cover import SetCover
 from geochps.solver.center.vertex_weighting import VertexWeighting
 from geochps.solver.model.budget import Budget, OutOfTimeError
-from geochps.solver.model.capped_problem import Capped
+from geochps.solver.model.capped_problem import Capped, filled
 from geochps.solver.model.cost_sources import MatrixCosts
-from geochps.solver.model.first_plans import filled
 from geochps.solver.model.incumbent import Incumbent, report
 
 # Work is counted in entries of a cover, about a nanosecond each, so that no choice reads the clock.

@@ -49,9 +49,8 @@ def solve_reformulated(
 ) -> Incumbent:
     counted = np.flatnonzero(problem.weight > 0)
     weight, cap = np.ones(len(counted)) if center else problem.weight[counted], problem.cap[counted]
-    costs = cost_matrix(
-        problem.costs.of_demand(counted), problem.candidates, np.full(len(counted), np.inf)
-    ).T
+    source = problem.costs.of_demand(counted)
+    costs = cost_matrix(source, problem.candidates, np.full(len(counted), np.inf)).T
     if method == "drezner":
         costs, unused = drezner(costs, cap), np.full(len(cap), np.inf)
     else:

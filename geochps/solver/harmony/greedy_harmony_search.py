@@ -15,8 +15,8 @@ from geochps.solver.harmony.improviser import Improviser
 from geochps.solver.harmony.random_streams import below, new_stream, uniform
 from geochps.solver.harmony.rules import Rates, adjust_pitch, rates_at
 from geochps.solver.model.budget import Budget
+from geochps.solver.model.capped_problem import filled
 from geochps.solver.model.cost_lists import Lists
-from geochps.solver.model.first_plans import filled
 from geochps.solver.model.incumbent import Incumbent, all_whole, final_bound, proof_level, report
 
 _WORK_PER_LOOK = 30_000_000

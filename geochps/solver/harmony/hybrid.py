@@ -139,12 +139,8 @@ class Hybrid:
         best_first = np.argsort(-relaxation.ascent.saving[relaxation.free], kind="stable")
         self._pool = relaxation.free[best_first[: 4 * self.p + 20]]
         keep = np.zeros(self.lists.site_count, np.bool_)
-        for sites in (
-            relaxation.free,
-            relaxation.forced,
-            *(h.sites for h in self.memory.harmonies),
-        ):
-            keep[sites] = True
+        keep[relaxation.free] = keep[relaxation.forced] = True
+        keep[np.concatenate([harmony.sites for harmony in self.memory.harmonies])] = True
         if keep.sum() < 0.4 * self._listed:
             self._listed = int(keep.sum())
             shorter = self.lists.restricted(keep, self.lists.cap)

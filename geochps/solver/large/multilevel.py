@@ -15,9 +15,8 @@ from geochps.solver.large.coarse import Coarse
 from geochps.solver.large.pricing import move_costs
 from geochps.solver.large.working_set import WorkingSet
 from geochps.solver.model.budget import Budget, OutOfTimeError
-from geochps.solver.model.capped_problem import Capped
+from geochps.solver.model.capped_problem import Capped, first_plan
 from geochps.solver.model.cost_sources import Nearest
-from geochps.solver.model.first_plans import first_plan
 from geochps.solver.model.incumbent import PRECISION, Incumbent, final_bound, proof_level, report
 
 # A point seldom needs a site this much farther than its second nearest in a good plan.

@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 
 from geochps.arrays import Floats, Ints
 from geochps.errors import InputError
+from geochps.solver.model.aggregation import aggregate
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.cost_lists import Lists, build_lists, with_finite_caps
 from geochps.solver.model.cost_sources import Costs, Nearest, nearest
@@ -120,3 +121,16 @@ class Capped:
         tree = self.routed["tree"]
         count = min(count, len(self.candidates))
         return tree.query(self.costs.site_layout[places], count)[1].reshape(len(places), count)
+
+
+def filled(sites: Ints, p: int, *spare: Ints) -> Ints:
+    """`sites`, made up to p from `spare` and then with the lowest numbers that are free."""
+    offered = np.concatenate([sites, *spare, np.arange(p)]).astype(np.int64)
+    return offered[np.sort(np.unique(offered, return_index=True)[1])[:p]]
+
+
+def first_plan(problem: Capped, p: int, start: Ints, density: Floats) -> Ints:
+    """`start`, made up to p with sites that are spread out, closer where `density` is high."""
+    return filled(
+        start, p, aggregate(problem.costs.site_layout[problem.candidates], density, p).centre
+    )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -28,7 +28,7 @@ class Problem:
     terms: Terms = field(default_factory=Terms)
     _routed: dict[Any, Any] = field(default_factory=dict, repr=False)
 
-    def merged(self) -> "Merged":
+    def merged(self) -> "Problem":
         """The plain problem with one point for each place, which has all the weight there."""
         if "places" not in self._routed:
             first, place = np.unique(self.costs.places(), return_inverse=True)
@@ -36,11 +36,9 @@ class Problem:
             self._routed["places"] = place, costs, {}
         place, costs, routed = self._routed["places"]
         if costs is None:
-            return Merged(self, place)
+            return self
         weights = np.bincount(place, self.weights).astype(np.float64)
-        return Merged(
-            Problem(costs, weights, self.existing, self.candidates, _routed=routed), place
-        )
+        return Problem(costs, weights, self.existing, self.candidates, _routed=routed)
 
     @cached_property
     def facilities(self) -> Ints:
@@ -169,10 +167,8 @@ class Problem:
 
     def trips_from(self, facilities: Ints, reach: float) -> Floats:
         """By [facility, point], with inf past the reach. The last sites' routing is kept."""
-        sites, key = (
-            self.facilities[facilities],
-            (reach, self.terms.max_trip, self.terms.limit_costs),
-        )
+        sites, terms = self.facilities[facilities], self.terms
+        key = reach, terms.max_trip, terms.limit_costs
         last, rows = self._routed.get("rows", (key, {}))
         rows = rows if last == key else {}
         if len(missing := np.setdiff1d(sites, list(rows))):
@@ -212,8 +208,3 @@ class Problem:
         """The objective when each point pays its trip: inf if one that counts has none."""
         counted = self.counted
         return search.goal.score(self.weights[counted], trips[counted])
-
-
-class Merged(NamedTuple):
-    problem: Problem
-    place: Ints  # for each point before the merging, its point in `problem`

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from geochps.solver import Budget
+from geochps.solver import Budget, Search
 from geochps.solver.capacity.aggregated_search import AggregatedSearch
 from geochps.solver.capacity.bound.fixing import value_sites
 from geochps.solver.capacity.bound.lagrangian import dense_columns, subproblem
@@ -207,9 +207,9 @@ def test_aggregated_demand_that_is_dearer_than_the_real_one_gives_no_false_bound
         return replace(model, points=model.points._replace(weight=9 * model.points.weight))
 
     monkeypatch.setattr(Formulation, "aggregated", dearer)
-    random, kind = np.random.default_rng(0), np.full(60, NEW, np.int8)
+    kind = np.full(60, NEW, np.int8)
     points = Points(np.ones(300), np.ones(300), np.full(300, np.inf))
     sites = SiteTerms(np.arange(60), np.full(60, np.inf), *np.zeros((3, 60)), kind)
     model = Formulation(MatrixCosts(cost.T), points, sites, Limits(1, 0, 1, 1), np.inf, False)
-    search = AggregatedSearch(model, np.arange(0), SearchSettings(random, False, 40_000))
+    search = AggregatedSearch(model, np.arange(0), SearchSettings(Search(memory_bytes=40_000)))
     assert 0 < search.solve(Budget()).bound <= cost.sum(axis=1).min() + 1e-9

@@ -157,15 +157,8 @@ def _sift_down(heap: Ints, size: int, at: int, value: Floats) -> None:
 @kernel
 def choose_sites(sub: Subproblem, packing: Packing, multiplier: Floats) -> tuple[int, int]:
     """List the best allowed set in `chosen`. Returns its size (-1 if none is), and the work."""
-    limits, heap, size, count, work, closable, new = (
-        sub.limits,
-        packing.heap,
-        len(sub.free),
-        0,
-        0,
-        0,
-        0,
-    )
+    limits, heap, size = sub.limits, packing.heap, len(sub.free)
+    count = work = closable = new = 0
     for site in sub.opened:
         packing.chosen[count], count = site, count + 1
         closable, new = closable + (sub.kind[site] == CLOSABLE), new + (sub.kind[site] == NEW)

@@ -74,10 +74,8 @@ class Tree:
         if root.bound >= cutoff:
             return []
         if is_done:
-            self.is_rooted, self._stacks = (
-                True,
-                [[root.child(root.sub.free[:0], root.sub.free[:0])]],
-            )
+            none = root.sub.free[:0]
+            self.is_rooted, self._stacks = True, [[root.child(none, none)]]
         sites = favoured_sites(dive(root, target, random, self._budget) if is_done else root)
         return [transport(root.table, sites, self._budget)[0]] if len(sites) else []
 

@@ -38,12 +38,8 @@ def constructed(table: CostTable, near: Nearness, start: Ints, random: np.random
         drawn = np.concatenate([drawn, random.choice(allowed, 1 + _DRAWS - len(drawn))])
         saving = np.maximum(paid - table.cost[drawn], 0.0).sum(axis=1) - table.site_cost[drawn]
         is_short = table.capacity[is_open].sum() < table.load.sum()
-        if (
-            saving.max() <= 0
-            and not is_short
-            and is_open.any()
-            and limits.allow(*counts[1:].tolist())
-        ):
+        is_enough = not is_short and is_open.any() and limits.allow(*counts[1:].tolist())
+        if is_enough and saving.max() <= 0:
             break
         add(drawn[saving.argmax()])
     return np.flatnonzero(is_open)
