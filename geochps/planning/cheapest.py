@@ -59,7 +59,7 @@ def cheaper_text(cheapest: Sequence[Cheapest], total: float) -> str:
             listed = ", ".join(names[site] for site in sites)
             deeds.append(f"{verb} {listed if len(sites) <= _MOST_NAMED else f'{len(sites)} sites'}")
     return (
-        "Money did not choose these sites. A cheaper plan, at a total cost of "
+        "Money did not choose the sites here. A cheaper plan, at a total cost of "
         f"{money_text(total, plan.question.currency)}, "
         f"{' and '.join(deeds) or 'changes no site'}: `objective=cost` with `p={p}` finds it."
     )

@@ -16,6 +16,8 @@ class LandCost(NamedTuple):
     objective_anywhere: float
     cost_share: float | None  # None where building anywhere would cost nothing
     proved: bool
+    cost_share_least: float  # what the two bounds allow
+    cost_share_most: float | None
 
 
 def land_cost(
@@ -25,17 +27,33 @@ def land_cost(
     study, sense, best = question.study, question.goal.sense, solution
     if study.off_land is None:
         return None
-    anywhere = replace(study, candidates=study.candidates.followed_by(study.off_land))
+    everywhere = replace(study, candidates=study.candidates.followed_by(study.off_land))
     if p != 0 and len(study.off_land):
-        best, problem = replace(solution, optimal=False), replace(question, study=anywhere).problem
+        best, problem = (
+            replace(solution, optimal=False, bound=None),
+            replace(question, study=everywhere).problem,
+        )
         with suppress(NoPlanError):
             best = solve(problem, p, question.search(seed), budget, solution.sites)
-    loss = max(sense * (solution.objective - best.objective), 0.0)
-    objective = float(solution.objective - sense * loss) + question.constant(question.weights)
-    share = loss / objective if objective else None if loss else 0.0
-    counts = len(study.candidates), len(anywhere.candidates)
-    is_proved = bool(solution.optimal and best.optimal)
-    return LandCost(study.request.land.kinds, *counts, objective, share, is_proved)
+    constant = question.constant(question.weights)
+
+    def share(on_land: float | None, anywhere: float | None) -> float | None:
+        if on_land is None or anywhere is None:
+            return None
+        loss, whole = max(sense * (on_land - anywhere), 0.0), anywhere + constant
+        return loss / whole if whole > 0 else None if loss else 0.0
+
+    objective = sense * min(sense * solution.objective, sense * best.objective)
+    return LandCost(
+        study.request.land.kinds,
+        len(study.candidates),
+        len(everywhere.candidates),
+        objective + constant,
+        share(solution.objective, objective),
+        bool(solution.optimal and best.optimal),
+        share(solution.bound, objective) or 0.0,
+        0.0 if best is solution else share(solution.objective, best.bound),
+    )
 
 
 def land_notes(costs: Sequence[LandCost | None]) -> list[str]:
@@ -50,9 +68,13 @@ def land_notes(costs: Sequence[LandCost | None]) -> list[str]:
 
 
 def _cost_text(lands: list[LandCost]) -> str:
-    shares = [land.cost_share for land in lands if land.cost_share is not None]
-    if len(shares) < len(lands):
+    """It says only what the bounds support."""
+    if any(land.cost_share is None for land in lands):
         return "Building anywhere would bring the objective down to 0."
-    amount = " to ".join(dict.fromkeys(f"{share:.1%}" for share in (min(shares), max(shares))))
-    best = "the best plan" if all(land.proved for land in lands) else "the best plan found"
-    return f"Keeping to that land costs {amount} against {best} for building anywhere."
+    least = f"{min(land.cost_share_least for land in lands):.1%}"
+    mosts = [land.cost_share_most for land in lands if land.cost_share_most is not None]
+    if len(mosts) < len(lands):
+        amount = f"{least} or more"
+    else:
+        amount = " to ".join(dict.fromkeys([least, f"{max(mosts):.1%}"]))
+    return f"Keeping to that land costs {amount} against the best plan for building anywhere."

@@ -7,7 +7,7 @@ import numpy as np
 
 from geochps.planning.judge.assessment import Assessment
 from geochps.planning.judge.routed_check import check_estimate
-from geochps.planning.judge.service import limits_text, shortfall_text
+from geochps.planning.judge.service import limits_text, shortfall_text, sites_differ
 from geochps.planning.outcome.routes import deliveries, ferry_weight, supply_trips
 from geochps.planning.refusals import beyond_shift
 from geochps.planning.study import supply
@@ -24,7 +24,7 @@ class Remarks(NamedTuple):
 
 def remarks_on(plan: Assessment, today: Assessment, reassigned: Assessment) -> Remarks:
     question, afloat = plan.question, 0.0
-    warnings = [*question.warnings, *_on_today(plan, today, reassigned), *_on_tours(plan, today)]
+    warnings = [*_on_today(plan, today, reassigned), *_on_tours(plan, today)]
     notes = [*question.study.streets.notes, *_notes(plan)]
     if question.study.streets.is_ferry.any():
         afloat = ferry_weight(question.graph, deliveries(plan), question.shown.direction)
@@ -89,9 +89,9 @@ def _on_today(plan: Assessment, today: Assessment, reassigned: Assessment) -> It
         return
     said = [shortfall_text(question, "Today's sites", reassigned.shortfall)]
     if today.ignores_limits:
-        site = "nearest" if question.request.money.supply is None else "cheapest"
+        who = "what does not fit" if sites_differ(question) else "every point"
         said.append(
-            f'So the figures for "before" send every point to its {site} existing site, as if '
+            f'So the figures for "before" send {who} to its nearest existing site, as if '
             "there were no limit."
         )
     elif today is reassigned:

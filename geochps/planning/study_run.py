@@ -45,7 +45,7 @@ class StudyRun:
         self.first = self.questions[self.study.columns[0]]
         self._today: dict[str, tuple[Assessment, Assessment]] = {}  # as it stands, and reassigned
         self._routers: dict[str, DayRouter] = {}
-        self._warnings: list[str] = []
+        self._warnings = {column: list(x.warnings) for column, x in self.questions.items()}
 
     @contextmanager
     def solving(
@@ -65,7 +65,8 @@ class StudyRun:
 
     def _assess_today(self, question: Question, budget: Budget) -> tuple[Assessment, Assessment]:
         """What is amiss with the books or the days is found here, before the search."""
-        served_by = serving_sites(question.demand, self.study.existing, self._warnings.append)
+        warn = self._warnings[question.column].append
+        served_by = serving_sites(question.demand, self.study.existing, warn)
         touring = question.request.touring
         if touring.tours and touring.route_days:
             graph, seed = self.study.routing.graph(question.tour_measure), question.search().seed
@@ -118,10 +119,15 @@ class StudyRun:
             today, plan = self._with_days(today, plan)
         reassigned = today if is_as_best else reassigned
         warnings, notes, afloat = remarks_on(plan, today, reassigned)
-        warnings += self._warnings
+        warnings = self._warnings[question.column] + warnings
         if best:
             rival, searched = best
             land = rival.land
+            if solution.stopped in ("time-limit", "interrupted"):
+                warnings.append(
+                    "The proposal's own figure was cut short: with more time, its demand may be "
+                    "shared out better."
+                )
             warnings += [f"In the search for the best plan: {text}" for text in searched.warnings]
         else:
             rival, searched = None, solution

@@ -119,12 +119,14 @@ class Town:
         )
 
     def _graph(self, stops, cost):
+        """`cost` may be a price for each metre and one for each second."""
+        per_metre, per_second = {"distance": (1, 0), "time": (0, 1)}.get(cost, cost)
         graph = nx.DiGraph()
         for name, way in self.ways.items():
             fixed = int(name.startswith("Row"))
             on_way = {*way, *(stop for stop in stops if stop[fixed] == way[0][fixed])}
             for a, b in itertools.pairwise(sorted(on_way, reverse=way[0] > way[-1])):
-                weight = metres(a, b) / (self.kmh[name] / 3.6 if cost == "time" else 1)
+                weight = metres(a, b) * (per_metre + per_second * 3.6 / self.kmh[name])
                 graph.add_edge(a, b, weight=weight)
                 if name not in self.one_way:
                     graph.add_edge(b, a, weight=weight)

@@ -1,11 +1,14 @@
 """How given sites serve the demand, also where they cannot within the limits."""
 
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
+
+import numpy as np
 
 from geochps.arrays import Ints
 from geochps.planning.terms.question import Question
-from geochps.solver import Budget, Solution, allocate
+from geochps.solver import Allocation, Budget, Solution, allocate
 from geochps.text.units import amount_text
 
 _ROUNDING = 1e-9
@@ -31,6 +34,7 @@ def serve(question: Question, facilities: Ints, budget: Budget) -> Service:
     """The best allocation to just these facilities."""
     terms, total = question.problem.terms, question.loads.sum()
 
+    @cache
     def allocated(**changes: bool | None) -> Solution:
         problem = question.problem
         if changes:
@@ -46,14 +50,37 @@ def serve(question: Question, facilities: Ints, budget: Budget) -> Service:
         if _serves_all(solution) or (terms.capacity is None and terms.max_trip is None):
             return Service(solution)
         shortfall = Shortfall(solution.shortfall)
-        if terms.capacity is not None and not terms.split:
+        if terms.capacity is not None and not terms.split and terms.customer is None:
             # What is left over when points may be shared is a fact, and no luck of the packing.
             shared = allocated(split=True)
             fits = _serves_all(shared)
             shortfall = Shortfall((solution if fits else shared).shortfall, fits)
-    return Service(
-        allocated(capacity=None, max_trip=None, limit_costs=None), shortfall, ignores_limits=True
+    unlimited = dict.fromkeys(
+        ["capacity", "max_trip", "limit_costs", "supply_cost", "handling_cost"]
     )
+    nearest = allocated(**unlimited)
+    if sites_differ(question):
+        nearest = replace(nearest, allocation=_topped_up(allocated(), nearest))
+    return Service(nearest, shortfall, ignores_limits=True)
+
+
+def sites_differ(question: Question) -> bool:
+    """Whether a farther site may be cheaper. With no limits, it would then draw far too much."""
+    terms = question.problem.terms
+    return terms.supply_cost is not None or terms.handling_cost is not None
+
+
+def _topped_up(fitting: Solution, nearest: Solution) -> Allocation:
+    """What fits stays where it is, and the rest goes to its nearest site."""
+    assert fitting.allocation is not None
+    assert nearest.allocation is not None
+    own, rest = fitting.allocation, nearest.allocation
+    left = 1 - np.bincount(own.point, own.share, rest.point.max() + 1).astype(float)[rest.point]
+    both = Allocation._make(
+        np.append(first, second[left > _ROUNDING])
+        for first, second in zip(own, rest._replace(share=left), strict=True)
+    )
+    return Allocation._make(column[np.argsort(both.point, kind="stable")] for column in both)
 
 
 def _serves_all(solution: Solution) -> bool:

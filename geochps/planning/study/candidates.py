@@ -25,6 +25,7 @@ from geochps.planning.study.sites import Sites
 
 class Candidates(NamedTuple):
     streets: Streets  # with a node for each
+    listed: Sites  # allowed or not
     allowed: Sites
     off_land: Sites | None  # those that only the land rules out; None if any land will do
     warnings: list[str]
@@ -72,11 +73,11 @@ def attach_candidates(
             )
         off_land = places.take(np.flatnonzero(~is_barred & ~is_allowed))
         off_land = off_land.away_from(np.concatenate([taken, places.node[is_allowed]]))
-    places = places.take(np.flatnonzero(is_allowed))
+    allowed = places.take(np.flatnonzero(is_allowed))
     if layer is not None:
-        places, repeat_warnings = _without_repeats(layer, places, taken)
+        allowed, repeat_warnings = _without_repeats(layer, allowed, taken)
         warnings += repeat_warnings
-    return Candidates(streets, places, off_land, warnings)
+    return Candidates(streets, places, allowed, off_land, warnings)
 
 
 def node_lonlat(streets: Streets, node: Ints) -> Floats:

@@ -54,7 +54,8 @@ def load_inputs(
         for role, source in sources.items():
             if source is not None:
                 layers[role] = read(source, role, quantities=columns_wanted(request, role))
-        check_terms(request, layers, builds=builds)
+        if not {"proposed", "candidates"} <= layers.keys():  # or the plots may yet give terms
+            check_terms(request, layers, builds=builds)
     with stopwatch.stage("streets", "Loading the streets"):
         streets, line_warnings = study_streets(request, layers)
     if needs_window:

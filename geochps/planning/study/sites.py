@@ -34,9 +34,13 @@ class Sites:
 
     @classmethod
     def of_rows(cls, layer: Layer, row: Ints, node: Ints, snap_m: Floats) -> "Sites":
+        amounts, columns = cls.amounts_of(layer).iloc[row], layer.columns.iloc[row]
+        return cls(node, layer.ids[row], layer.names[row], snap_m, amounts, columns)
+
+    @staticmethod
+    def amounts_of(layer: Layer) -> DataFrame:
         given = {name: layer.quantities.get(f"{name}_column", np.nan) for name in SITE_AMOUNTS}
-        amounts = DataFrame(given, range(len(layer.ids))).iloc[row]
-        return cls(node, layer.ids[row], layer.names[row], snap_m, amounts, layer.columns.iloc[row])
+        return DataFrame(given, range(len(layer.ids)))
 
     def amount(self, name: str) -> Floats:
         return self.amounts[name].to_numpy(float)

@@ -16,6 +16,7 @@ from geochps.planning.study.candidates import attach_candidates, is_excluded, no
 from geochps.planning.study.centrelines import Centrelines, Projection, inner_points
 from geochps.planning.study.demand import Demand, attach_demand, check_demand
 from geochps.planning.study.loading import Inputs
+from geochps.planning.study.plots import on_listed_plots
 from geochps.planning.study.routing import Routing
 from geochps.planning.study.sites import Sites, attach_sites
 from geochps.solver import Problem
@@ -63,13 +64,17 @@ def attached(request: Request, inputs: Inputs) -> Study:
     layer = inputs.layers.get
     streets, existing = attach_sites(layer("existing"), inputs.streets, limit)
     land = Land(streets, request.land.kinds) if request.land.kinds else None
-    streets, candidates, off_land, warnings = attach_candidates(
+    streets, plots, candidates, off_land, warnings = attach_candidates(
         layer("candidates"), layer("exclude"), land, streets, existing.node, limit
     )
     for sites in (layer("existing"), layer("proposed"), layer("supply")):
         warnings += moved_site_warnings(sites, inputs.streets, limit)
     streets, proposed = attach_sites(layer("proposed"), streets, limit)
     streets, supply = attach_sites(layer("supply"), streets, limit)
+    if (offer := layer("proposed")) and (listed := layer("candidates")):
+        proposed, offer, said = on_listed_plots(proposed, offer, plots, listed, streets.node_xy)
+        inputs = replace(inputs, layers=inputs.layers | {"proposed": offer})
+        warnings += said
     if len(proposed):
         warnings += _proposal_warnings(request, inputs, streets, existing, proposed, land)
         # The best plan may use the proposed places too, so it is never the worse of the two.

@@ -146,9 +146,11 @@ def _new_sites_without(option: str, request: Request, layers: Mapping[Role, Laye
     """The new sites that get the amount from nowhere, in words."""
     if request.keywords[option] is not None:
         return ""
+    key = f"{option}_column"
     for role in ("proposed", "candidates"):
-        if role in layers and f"{option}_column" not in layers[role].quantities:
-            return f"The sites of {layers[role].label}"
+        if role in layers and key not in layers[role].quantities:
+            has_plots = "candidates" in layers and key in layers["candidates"].quantities
+            return f"The sites of {layers[role].label}" + " that are on no listed plot" * has_plots
     return "" if "candidates" in layers else "New sites at intersections"
 
 

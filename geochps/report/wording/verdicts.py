@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 
 
 def sweep_headline(sweep: SweepResult) -> str:
-    """Where today's sites cannot cope, or are the cheapest choice."""
+    """Where today's sites cannot cope or are the cheapest, or money would choose otherwise."""
     first = sweep.results[0]
     if first.has_before and not sweep.today_is_feasible:
         return f"{CANNOT_COPE}. {_on_least(sweep)}"
-    if not sweep.build_nothing:
-        return ""
+    if sweep.cheaper or not sweep.build_nothing:
+        return worded(sweep.cheaper)
     now, bound = sweep.cost_of_no_change or 0.0, sweep.money_bound
     today = f"today's sites, at {_money(now, sweep)}{_average(sweep)}"
     plans = f"allowed plan with up to {count_text(sweep.most_p, 'new site')}"
@@ -46,12 +46,13 @@ def sweep_verdicts(sweep: SweepResult) -> list[str]:
     """The sentences on cost and on the target, where those were given. They follow the headline."""
     has_least = sweep.no_plan and sweep.today_is_feasible == sweep.results[0].has_before
     least = f"Not every size serves all the demand. {_on_least(sweep)}" if has_least else ""
-    return list(filter(None, [least, _on_cost(sweep), worded(sweep.cheaper), *_on_target(sweep)]))
+    said = [least, _on_cost(sweep), worded(sweep.cheaper), *_on_target(sweep)]
+    return [sentence for sentence in said if sentence and sentence != sweep_headline(sweep)]
 
 
 def said_in_place(result: Result, sweep: SweepResult | None) -> list[str]:
     """The notes and warnings that stand beside their figures, and need not be listed again."""
-    return basis(result) + (sweep_verdicts(sweep) if sweep else [])
+    return basis(result) + ([worded(sweep.cheaper)] if sweep else [])
 
 
 def size_text(p: int | None, plan: Result) -> str:
@@ -85,12 +86,13 @@ def marks(p: int | None, sweep: SweepResult) -> list[str]:
 
 def _on_cost(sweep: SweepResult) -> str:
     best_p, now = sweep.best_p, sweep.cost_of_no_change
-    if best_p is None or (sweep.build_nothing and best_p == 0):
+    if best_p is None:
         return ""
     sites, total = size_text(best_p, sweep.results[0]), sweep.totals[best_p]
-    if sweep.build_nothing and now is not None:
-        outcome = f"{_money(total - now, sweep)} more" if total > now * (1 + 1e-9) else "the same"
-        return f"The cheapest plan here, with {sites}, costs {outcome}."
+    if now is not None and now <= total * (1 + 1e-12):
+        is_more = total > now * (1 + 1e-9)
+        outcome = f"{_money(total - now, sweep)} more than" if is_more else "the same as"
+        return f"The cheapest plan here, with {sites}, costs {outcome} today's sites."
     lowest = f"Of these plans, the total cost is lowest with {sites}: {_money(total, sweep)}"
     against = "" if now is None else f", against {_money(now, sweep)} with today's sites"
     return f"{lowest}{against}{_average(sweep)}."
