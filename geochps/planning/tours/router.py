@@ -9,7 +9,7 @@ from geochps.arrays import Floats, Ints
 if TYPE_CHECKING:
     from pyvrp import ProblemData
 
-_LEAST_ITERATIONS, _ITERATIONS_PER_CALL = 30, 4
+_LEAST_ITERATIONS = 100
 # PyVRP takes whole numbers, and truncates others in silence.
 _USUAL_STEP = 1_000  # the cost from one call to the next
 _FULL = 10**9  # a whole shift, or a whole load
@@ -88,7 +88,9 @@ def _improved(calls: Calls, start: list[list[int]], seed: int) -> list[list[int]
     )
     settings = pyvrp.IteratedLocalSearchParams(history_length=10, exhaustive_on_best=False)
     first = pyvrp.Solution(data, start)
-    iterations = MaxIterations(_LEAST_ITERATIONS + _ITERATIONS_PER_CALL * count)
+    # Short tours start nearer to their best, and an iteration on them takes longer.
+    per_call = np.clip(count / len(start) / 6, 1.5, 4)
+    iterations = MaxIterations(max(int(per_call * count), min(_LEAST_ITERATIONS, 10 * count)))
     result = pyvrp.IteratedLocalSearch(data, penalties, local, first, settings).run(
         iterations, collect_stats=False
     )

@@ -226,7 +226,7 @@ def test_the_savings_start_joins_the_stops_that_lie_together():
 @pytest.mark.parametrize(
     ("tours", "count", "cause"),
     [
-        (Tours(1), 1, "delivery_days"),
+        (Tours(1), 1, "delivery.days"),
         (Tours(5, 1, 10), 0, "from 1 to 365"),
         (Tours(5, 0.001, 1), 1, "at most 20,000"),
         (Tours(5, 0.1, 1), 300, "at most 200,000"),
@@ -241,5 +241,5 @@ def test_without_pyvrp_the_extra_is_named_and_the_estimate_works(town, monkeypat
     monkeypatch.setitem(sys.modules, "pyvrp", None)
     case, tours = Case.in_town(town), Tours(5, 1, 10)
     assert case.estimated(tours)[0] < case.estimated(Tours(1))[0]
-    with pytest.raises(InputError, match=r"geochps\[tours\]"):
+    with pytest.raises(InputError, match="tours extra"):
         case.routed(tours)
