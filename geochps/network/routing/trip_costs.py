@@ -17,6 +17,7 @@ from geochps.network.routing.paths import costs_from, two_nearest
 Result = TypeVar("Result")
 
 _BLOCK_CELLS = 200_000
+_FEW_SITES = 32  # for which whole searches are quicker than widening ones
 _LEAST_CONTRACTED = 20_000  # nodes
 # Each coordinate of the layout is the cost from a random set of this many nodes.
 _LANDMARK_COUNTS = (1, 1, 1, 1, 1, 1, 8, 8, 8, 64, 64, 64, 512, 512)
@@ -128,6 +129,8 @@ class GraphCosts:
         return np.argsort(cKDTree(self.site_layout, leafsize=LANES // 2).indices)
 
     def two_nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        if len(self._legs) > 1 and len(sites) <= _FEW_SITES:
+            return self._two_nearest_of_few(sites)
         by_leg = [two_nearest(leg.from_site, sites, *leg.demand) for leg in self._legs]
         if len(by_leg) == 1:
             return by_leg[0][0], by_leg[0][1][:, 0]
@@ -144,6 +147,18 @@ class GraphCosts:
             radius[unsure] = growth * np.maximum(radius[unsure], usual)
             radius[~unsure] = 0.0
         return cost, site
+
+    def _two_nearest_of_few(self, sites: Ints) -> tuple[Floats, Ints]:
+        first, second = np.full((2, self.demand_count), np.inf)
+        site = np.full(self.demand_count, -1, np.int32)
+        for position in range(len(sites)):
+            trip = sum(
+                np.minimum(*(costs_from(arcs, sites[[position]], np.zeros(1))[node] + cost).T)
+                for arcs, _, (node, cost) in self._legs
+            )
+            site[trip < first] = position
+            first, second = np.minimum(first, trip), np.minimum(second, np.maximum(first, trip))
+        return np.column_stack([first, second]), site
 
     def _keep_two_nearest(self, sites: Ints, radius: Floats, cost: Floats, site: Ints) -> None:
         def within(demand: Ints, positions: Ints, block: Floats) -> tuple[Ints, Ints, Floats]:
