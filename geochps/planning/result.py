@@ -209,6 +209,9 @@ class Result:
             "site": self.plan.labels[after.site],
             "cost": after.cost,
             "cost_before": before.cost,
+            "site_before": self.plan.labels[before.site],
+            "reach": after.reach,
+            "reach_before": before.reach,
         }
         return frame(columns, study.centrelines.lonlat)
 

@@ -84,10 +84,21 @@ def unserved_table(question: Question) -> DataFrame:
 
 
 def point_table(plan: Assessment, today: Assessment) -> DataFrame:
-    """The demand as it was routed, with a row for each site that shares in a point."""
+    """The demand as it was routed, with a row for each site that shares in a point.
+
+    `reach` is the same trip as `cost`, in the measure of `within`.
+    """
     demand, lines = plan.question.demand, plan.lines
     served, count = np.flatnonzero(demand.served), len(demand.served)
-    before = _Shares.of(today.lines, served, np.ones(len(served))).main_sites(count)
+    of_reach = plan.question.of_reach
+
+    def as_today(cost: Floats) -> Assignment:
+        shares = _Shares.of(today.lines._replace(cost=cost), served, np.ones(len(served)))
+        return shares.main_sites(count)
+
+    before = reach_before = as_today(today.lines.cost)
+    if len(today.sites) and of_reach != plan.question.shown:
+        reach_before = as_today(today.trips(of_reach))
     has_line = np.zeros(count, dtype=bool)
     has_line[served[lines.point]] = True
     point = np.concatenate([served[lines.point], np.flatnonzero(~has_line)])
@@ -111,5 +122,7 @@ def point_table(plan: Assessment, today: Assessment) -> DataFrame:
             "load": demand.point_loads(plan.question.column)[point] * share,
             "site_before": plan.labels[before.site[point]],
             "extra_cost": of_all(plan.detours, 0.0),
+            "reach": of_all(plan.trips(of_reach), np.nan),
+            "reach_before": reach_before.cost[point],
         }
     )

@@ -1,61 +1,88 @@
 """What it takes to work out a plan's trips again with other sites, as the map's "What if" does."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Floats, Ints, first_equal_row
 from geochps.network.routing.turns import TurnGraph
 from geochps.network.streets import Streets
-from geochps.planning.judge.assessment import Assessment
-from geochps.planning.study.centrelines import Shapes
+from geochps.planning.study.routing import Metric
+from geochps.planning.study.street_graph import Measure
+from geochps.planning.terms.own_books import customers
+from geochps.planning.terms.prices import Price
+from geochps.planning.terms.question import Question
 
-_LEGS = {"from-site": ("out",), "to-site": ("back",), "round-trip": ("out", "back")}
+LEGS = {"from-site": ("out",), "to-site": ("back",), "round-trip": ("out", "back")}
 
 
 class Routable(NamedTuple):
     """The segments of `streets` are the rows of the result's `streets`."""
 
     streets: Streets
-    whole: Floats  # (segments, 2): the cost from tail to head, and back; inf where forbidden
     out: TurnGraph | None  # from a site or a supply point
     back: TurnGraph | None  # to a site, on the reversed streets
-    legs: tuple[str, ...]  # which of those two make up a trip
+    measured: Measure  # above 0 for what any figure counts
+    kept_by_site: int  # how many figures of each trip are kept
 
     # The served demand.
     segment: Ints
     fraction: Floats
-    weight: Floats
-    load: Floats
-
-    site_nodes: dict[str, int]  # by label
-    supply_nodes: Ints
-    candidate_nodes: Ints
-    listed_candidates: Floats | None  # their longitudes and latitudes, if the user listed them
-    excluded: Shapes
+    kind: Ints | None  # points at one place may be added up only if this is the same
+    customer: Ints | None
 
 
-def routable(plan: Assessment) -> Routable:
-    study = plan.question.study
-    layers, streets, candidates = study.inputs.layers, study.streets, study.candidates.node
-    out, back = plan.question.graph.legs("round-trip")
-    legs = _LEGS[study.request.trips.direction]
-    listed = None
-    if "candidates" in layers:
-        listed = study.projection.to_lonlat(streets.node_xy[candidates])
+def routable(questions: Iterable[Question]) -> Routable:
+    """What these questions about one study share."""
+    first, *others = dict.fromkeys(questions)
+    study, in_use = first.study, set(filter(None, metrics(first).values()))
+    legs = {leg for metric in in_use for leg in LEGS[metric.direction]}
+    out, back = first.graph.legs("round-trip")
+    measures = [x.measure for x in in_use] + [x.measure for x in supply_prices(first).values()]
+    traits = [trait for question in (first, *others) for trait in _traits(question)]
     return Routable(
-        streets=streets,
-        whole=out.whole,
-        out=out.turns if "out" in legs or len(plan.question.supply.points) else None,
+        streets=study.streets,
+        out=out.turns if "out" in legs or supply_prices(first) else None,
         back=back.turns if "back" in legs else None,
-        legs=legs,
+        measured=Measure(*np.sum(measures, axis=0) + bool(first.estimate)),
+        kept_by_site=len(in_use) + 2 * bool(first.estimate),
         segment=study.demand.segment,
         fraction=study.demand.fraction,
-        weight=plan.question.weights,
-        load=plan.question.loads,
-        site_nodes=dict(zip(plan.labels, plan.nodes.tolist(), strict=False)),
-        supply_nodes=plan.question.supply.points.node,
-        candidate_nodes=candidates,
-        listed_candidates=listed,
-        excluded=np.array(layers["exclude"].geometry if "exclude" in layers else [], object),
+        kind=first_equal_row(np.column_stack(traits)) if traits else None,
+        customer=customers(study.demand),
     )
+
+
+def metrics(question: Question) -> dict[str, Metric | None]:
+    """By its use, and None where the question has no such use."""
+    request, has_tours = question.request, bool(question.estimate)
+    direction = "round-trip" if has_tours else question.shown.direction
+    return {
+        "shown": question.shown,
+        "steering": question.steering,
+        "reach": None if request.trips.reach is None else question.of_reach,
+        "limit": None if request.max_trip is None else question.of_limit,
+        "priced": Metric(question.price.measure, direction) if request.has_prices else None,
+        "toured": Metric(question.tour_measure, direction) if has_tours else None,
+    }
+
+
+def supply_prices(question: Question) -> dict[str, Price]:
+    if not question.request.has_any("supply"):
+        return {}
+    return {
+        "shown": Price(1.0, question.shown.measure),
+        "steering": question.supply_term,
+        "priced": question.supply_price,
+    }
+
+
+def _traits(question: Question) -> Iterator[Floats]:
+    """All but its place and its weight on which a point's site and cost depend."""
+    if (customer := customers(question.demand)) is not None:
+        yield customer.astype(float)
+    if question.problem.terms.handling_cost is not None and question.request.has_any("load"):
+        yield np.arctan2(question.loads, question.weights).round(6)
+    if question.estimate:
+        yield question.estimate.spread(question.tour_measure)

@@ -32,6 +32,7 @@ class Study:
     existing: Sites
     proposed: Sites
     candidates: Sites  # they start with all of `proposed`
+    plots: Sites  # every place of the user's candidates, allowed or not
     off_land: Sites | None  # the candidates that only `land` rules out
     routing: Routing
     warnings: dict[str, tuple[str, ...]]  # by weight column
@@ -89,7 +90,7 @@ def attached(request: Request, inputs: Inputs) -> Study:
         )
         for column in inputs.layers["demand"].weights
     }
-    all_sites = existing, proposed, candidates, off_land
+    all_sites = existing, proposed, candidates, plots, off_land
     routing = Routing(streets, demand, supply)
     return Study(request, inputs, streets, demand, tuple(by_column), *all_sites, routing, by_column)
 

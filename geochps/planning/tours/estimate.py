@@ -52,7 +52,7 @@ class TourEstimate:
 
     def spread(self, measure: Measure) -> Floats:
         """By point, and for a whole tour: the cost of the trip over which its stops spread."""
-        return measure.of(*self._spread(measure).T)
+        return measure.of(*self.spread_parts(measure).T)
 
     def costs(self, round_trips: Costs, measure: Measure) -> Costs:
         """The part that depends on the site. `round_trips` are in the same measure."""
@@ -60,7 +60,7 @@ class TourEstimate:
 
     def fixed(self, measure: Measure) -> Floats:
         """By point, the part that no site changes: the driving between stops, and time at them."""
-        return measure.of(*self._fixed(measure).T)
+        return measure.of(*self.fixed_parts(measure).T)
 
     def driving(
         self, point: Ints, metres: Floats, seconds: Floats, measure: Measure
@@ -70,10 +70,10 @@ class TourEstimate:
         The seconds include the stops. The measure of the two is the line's `costs` + `fixed`.
         """
         # hypot(a, b) = a cos + b sin, which shares a leg out between its two kinds of driving.
-        trip, spread = np.column_stack([metres, seconds]) / 2, self._spread(measure)[point]
+        trip, spread = np.column_stack([metres, seconds]) / 2, self.spread_parts(measure)[point]
         angle = np.arctan2(measure.of(*spread.T), measure.of(*trip.T))[:, None]
         leg = trip * np.cos(angle) + spread * np.sin(angle)
-        total = self.legs_per_weight * leg + self._fixed(measure)[point]
+        total = self.legs_per_weight * leg + self.fixed_parts(measure)[point]
         return total[:, 0], total[:, 1]
 
     def tour_time_s(self, seconds: Floats) -> Floats:
@@ -91,10 +91,12 @@ class TourEstimate:
         usual = self.tours.stops_a_day(np.average(site_weights, weights=site_weights))
         return bool(usual < min(_FEW_STOPS, self.stops_per_tour))
 
-    def _spread(self, measure: Measure) -> Floats:
+    def spread_parts(self, measure: Measure) -> Floats:
+        """The metres and seconds of `spread`."""
         return _SPREAD * self.stops_per_tour * self._gaps(measure)
 
-    def _fixed(self, measure: Measure) -> Floats:
+    def fixed_parts(self, measure: Measure) -> Floats:
+        """The metres and seconds of `fixed`."""
         of_stop = self._gaps(measure) + np.array([0.0, self.tours.stop_time_s])
         return of_stop / self.tours.weight_per_stop
 

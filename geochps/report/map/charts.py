@@ -9,6 +9,7 @@ import numpy as np
 from geochps.planning.result import Result
 from geochps.report.map.colours import round_step
 from geochps.report.wording.plan_figures import unit_of
+from geochps.text.amounts import UNIT_OF_COST
 from geochps.text.units import reading_unit
 
 WIDTH, HEIGHT = 300, 90
@@ -16,20 +17,22 @@ _CURVE_POINTS = 100
 
 
 def reach_chart(result: Result) -> dict[str, Any]:
-    """The share of served demand within each cost, before and after."""
-    reach = result.request.trips.reach
+    """The share of served demand within each trip, before and after, in the reach's measure."""
+    trips, reach = result.request.trips, result.request.trips.reach
+    kind = trips.kind_of(trips.within)
+    unit = unit_of(result, UNIT_OF_COST[kind])
     served = result.points[result.points["served"]]
     weight = served["weight"].to_numpy(dtype=float)
-    columns = {"after": "cost"}
+    columns = {"after": "reach"}
     if result.has_before:
-        columns = {"before": "cost_before", **columns}
+        columns = {"before": "reach_before", **columns}
 
     # The axis ends near the worst trip, unless a thin tail would squeeze the curves.
-    p90, worst = (
-        max(x or 0 for x in result.figures[key][1:]) for key in ("p90_cost", "worst_cost")
-    )
+    lengths = served[list(columns.values())].fillna(0.0).to_numpy(dtype=float)
+    p90 = np.quantile(lengths, 0.9, axis=0, weights=weight, method="inverted_cdf").max()
+    worst = lengths[weight > 0].max()
     far = max(min(worst, 1.6 * p90) or worst, reach or 0, 1)
-    step = round_step(far / 4.5, unit_of(result))
+    step = round_step(far / 4.5, unit)
     steps = math.ceil(far / step)
     limits = np.linspace(0, steps * step, _CURVE_POINTS + 1)
 
@@ -41,11 +44,11 @@ def reach_chart(result: Result) -> dict[str, Any]:
             f"{WIDTH * i / _CURVE_POINTS:g},{HEIGHT * (1 - share):.1f}"
             for i, share in enumerate(shares)
         ]
-    size, unit = reading_unit(limits[-1], unit_of(result))
+    size, unit = reading_unit(limits[-1], unit)
     ticks = [(WIDTH * i / steps, f"{round(i * step / size, 2):g}") for i in range(steps + 1)]
     ticks[-1] = (WIDTH, f"{ticks[-1][1]} {unit}")
     within = reach and WIDTH * reach / limits[-1]
-    return {"curves": curves, "ticks": ticks, "within": within}
+    return {"curves": curves, "ticks": ticks, "within": within, "kind": kind}
 
 
 def bar_chart(values: Sequence[float | None]) -> list[dict[str, Any]]:

@@ -24,7 +24,7 @@ from geochps.report.map.colours import (
     text_colour,
 )
 from geochps.report.map.packing import GRID_ZOOM, Packer
-from geochps.report.map.site_cards import site_cards, site_place, supply_cards
+from geochps.report.map.site_cards import site_cards, site_place, supply_cards, tour_texts
 from geochps.report.map.what_if import WhatIf, obstacle
 from geochps.report.wording.plan_figures import unit_of
 from geochps.text.units import amount_text
@@ -40,13 +40,13 @@ class Drawing:
 
     def __init__(self, results: Sequence[Result]) -> None:
         """All results have the same streets. The scales are set to suit the first."""
-        first = results[0]
+        first, question = results[0], results[0].question
         self.plans: dict[int, dict[str, Any]] = {}
         self._plan_count = len(results)
-        self._unit, self._within = unit_of(first), first.request.trips.reach
+        self._unit, self._within = unit_of(first), question.widened(first.request.trips.reach)
         self.packer = Packer(first.streets.geometry.iloc[0].centroid.x)
         self._rows, shapes, self.notes = thinning.thin_streets(first.streets)
-        network = routable(first.plan)
+        network = routable(result.question for result in results)
         self.obstacle = obstacle(network, results, streets_are_thinned=bool(self.notes))
         self.what_if = None if self.obstacle else WhatIf(network, first, self.packer)
 
@@ -59,7 +59,8 @@ class Drawing:
         served = first.points[first.points["served"] & (first.points["weight"] > 0)]
         longest = served["cost_before" if first.has_before else "cost"].to_numpy()
         gains = longest - served["cost"].to_numpy()
-        self._costs = cost_scale(_high_quantile(longest), self._unit, self._within)
+        edge = first.request.trips.reach if question.of_reach == question.shown else None
+        self._costs = cost_scale(_high_quantile(longest), self._unit, edge)
         self._gains = gain_scale(_high_quantile(gains) or self._costs.edges[2], self._unit)
         self.scales = {
             "cost": self._costs.for_page(),
@@ -78,10 +79,14 @@ class Drawing:
     def has_alternatives(self) -> bool:
         return any(plan["alternatives"]["count"] for plan in self.plans.values())
 
+    @property
+    def has_tours(self) -> bool:
+        return any(plan["tours"] for plan in self.plans.values())
+
     def add(self, position: int, result: Result) -> None:
         packer = self.packer
         labels = pd.Index([*result.sites["label"], *result.existing["label"]])
-        streets = result.streets[["site", "cost", "cost_before"]].iloc[self._rows]
+        streets = result.streets.drop(columns="geometry").iloc[self._rows]
         borders = self._borders(labels.get_indexer(streets["site"]))
         colours = site_colours(len(result.sites), len(result.existing), borders)
         points = result.points[result.points["weight"] > 0].dropna(subset=["lon", "lat"])
@@ -101,6 +106,7 @@ class Drawing:
             ),
             "leftOut": packer.table(**self._points(left_out)[0]),
             "routes": self._routes(result, labels),
+            "tours": self._tours(result, labels) if result.plan.days else None,
             "alternatives": self._alternatives(result, labels),
             "supply": supply_cards(result, packer),
             "supplyRoutes": packer.lines(shapely.line_merge(_united(result.supply_routes))),
@@ -171,6 +177,7 @@ class Drawing:
             "gain": self._gains.classes(gains),
         }
         if self._within is not None:
+            before, after = frame[["reach_before", "reach"]].to_numpy(dtype=float).T
             classes["reach"] = reach_classes(before, after, self._within)
         return classes
 
@@ -192,6 +199,15 @@ class Drawing:
             level=_root_levels(flow, _FLOW_LEVELS),
             levels=_FLOW_LEVELS,
             busiest=amount_text(flow.max(initial=0)),
+        )
+
+    def _tours(self, result: Result, labels: pd.Index) -> dict[str, Any]:
+        rows, shapes, notes = thinning.thin_tours(result.tours, self._plan_count)
+        self._note(notes)
+        return self.packer.table(
+            **self.packer.project_lines(shapes)._asdict(),
+            site=labels.get_indexer(result.tours["site"])[rows],
+            names=tour_texts(result.tours.iloc[rows], result),
         )
 
     def _alternatives(self, result: Result, labels: pd.Index) -> dict[str, Any]:

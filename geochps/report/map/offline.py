@@ -23,6 +23,7 @@ _JQUERY_STAND_IN = """window.$ ??= (source) =>
 _IMPORT = re.compile(r'^import (\{[\w\s,]+\}) from "(\.[\w./]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:const|class|function|async function) (\w+))", re.MULTILINE)
 _COMMENT_LINES = re.compile(r"^ *(?://.*|/\*\*(?:(?!\*/)[\s\S])*\*/)\n", re.MULTILINE)
+_INDENT = re.compile(r"^ +", re.MULTILINE)
 _UNLINKED = re.compile(r"^\s*(?:import|export)\b.*|\bimport\s*[(.].*", re.MULTILINE)
 
 
@@ -92,7 +93,7 @@ def linked(folder: Traversable, entry: str) -> str:
         name = "$" + re.sub(r"\W", "$", path)
         if name not in scopes:
             source = _COMMENT_LINES.sub("", (folder / path).read_text(encoding="utf-8"))
-            body = _EXPORT.sub("", _IMPORT.sub(bind, source))
+            body = _INDENT.sub("", _EXPORT.sub("", _IMPORT.sub(bind, source)))
             if found := _UNLINKED.search(body):
                 raise ValueError(f"{path}: cannot link this form: {found[0].strip()}")
             exports = ", ".join(_EXPORT.findall(source))

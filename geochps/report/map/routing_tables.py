@@ -29,41 +29,44 @@ class RoutingTables:
         self._group, self.is_gathered = _groups(routable)
         self.point_count = int(self._group.max()) + 1
 
-    def for_page(self) -> dict[str, Any]:
-        routable = self._routable
+    def for_page(self, candidate_nodes: Ints, supply_nodes: Ints) -> dict[str, Any]:
+        routable, streets = self._routable, self._routable.streets
+        seconds = np.column_stack([streets.forward_s, streets.backward_s])
+        metres = np.where(np.isfinite(seconds), streets.length_m[:, None], np.inf)
         return {
-            "network": self._network(),
+            "network": self._packer.table(
+                endNodes=differences(self._end_nodes),
+                isAllowed=np.isfinite(seconds).ravel(),
+                isCandidate=np.isin(np.arange(len(streets.node_xy)), candidate_nodes),
+            ),
+            "metres": self._crossings(metres) if routable.measured.per_metre else None,
+            "seconds": self._crossings(seconds) if routable.measured.per_second else None,
             "out": routable.out and self._leg(routable.out, is_reversed=False),
             "back": routable.back and self._leg(routable.back, is_reversed=True),
-            "legs": routable.legs,
             "demand": self._demand(),
-            "supplyNodes": routable.supply_nodes.tolist(),
+            "supplyNodes": supply_nodes.tolist(),
         }
 
-    def amounts(self, routable: Routable) -> dict[str, Any]:
-        """Weights and loads, as logarithms so that small and large ones are equally exact."""
-        sums = np.array([np.bincount(self._group, of) for of in (routable.weight, routable.load)])
-        least = float(np.floor(np.log2(sums[sums > 0].min()))) - 1
-        logs = np.rint((np.log2(np.maximum(sums, 2**least)) - least) * _LOG_STEPS).astype(np.int64)
-        weight, load = map(differences, logs)
-        return self._packer.table(weight=weight, load=load, leastLog=least, logSteps=_LOG_STEPS)
+    def amounts(self, weight: Floats, load: Floats, **means: Floats) -> dict[str, Any]:
+        """By point, as logarithms so that small and large ones are equally exact."""
+        count = np.bincount(self._group)[self._group]
+        parts = {"weight": weight, "load": load} | {name: x / count for name, x in means.items()}
+        sums = {name: np.bincount(self._group, values) for name, values in parts.items()}
+        table = np.array(list(sums.values()))
+        least = float(np.floor(np.log2(table[table > 0].min()))) - 1
+        logs = np.rint((np.log2(np.maximum(table, 2**least)) - least) * _LOG_STEPS).astype(np.int64)
+        columns = dict(zip(sums, map(differences, logs), strict=True))
+        return self._packer.table(**columns, leastLog=least, logSteps=_LOG_STEPS)
 
-    def _network(self) -> dict[str, Any]:
-        routable = self._routable
-        is_allowed = np.isfinite(routable.whole)
-        finite = routable.whole[is_allowed]
+    def _crossings(self, whole: Floats) -> dict[str, Any]:
+        """`whole` is by segment and the side where it is entered, and inf where that is barred."""
+        is_allowed = np.isfinite(whole)
+        finite = whole[is_allowed]
         step = max(np.median(finite) / _STEPS_IN_A_SEGMENT, finite.max() / 2**30, 1e-9)
-        either = np.where(is_allowed, routable.whole, routable.whole[:, ::-1])
-        costs = np.rint(np.nan_to_num(either, posinf=0) / step).astype(np.int64)
-        costs[:, 1] -= costs[:, 0]
-        nodes = np.arange(len(routable.streets.node_xy))
+        either = np.where(is_allowed, whole, whole[:, ::-1])
+        forward, backward = np.rint(np.nan_to_num(either, posinf=0) / step).astype(np.int64).T
         return self._packer.table(
-            endNodes=differences(self._end_nodes),
-            forward=costs[:, 0],
-            backwardExtra=costs[:, 1],
-            costStep=float(step),
-            isAllowed=is_allowed.ravel(),
-            isCandidate=np.isin(nodes, routable.candidate_nodes),
+            forward=forward, backwardExtra=backward - forward, costStep=float(step)
         )
 
     def _leg(self, turns: TurnGraph, *, is_reversed: bool) -> dict[str, Any]:
@@ -88,9 +91,13 @@ class RoutingTables:
         segment = np.empty(self.point_count, np.int64)
         segment[group] = routable.segment
         fraction = np.bincount(group, _fraction_steps(routable.fraction)) / np.bincount(group)
-        return self._packer.table(
-            segment=differences(segment), fraction=np.rint(fraction), fractionSteps=_FRACTION_STEPS
-        )
+        columns = {"segment": differences(segment), "fraction": np.rint(fraction)}
+        if routable.customer is not None and not self.is_gathered:
+            customer = np.empty(self.point_count, np.int64)
+            customer[group] = routable.customer
+            _, first, which = np.unique(customer, return_index=True, return_inverse=True)
+            columns["afterFirst"] = np.arange(self.point_count) - first[which]
+        return self._packer.table(**columns, fractionSteps=_FRACTION_STEPS)
 
 
 def _fraction_steps(fraction: Floats) -> Ints:
@@ -106,6 +113,8 @@ def _groups(routable: Routable) -> tuple[Ints, bool]:
     stretch, stretch_m = steps, 0.0
     while True:
         places, group = np.unique(segment * (_FRACTION_STEPS + 1) + stretch, return_inverse=True)
+        if routable.kind is not None and not stretch_m:
+            places, group = np.unique(group * len(group) + routable.kind, return_inverse=True)
         if len(places) <= MAX_ROUTED_POINTS or stretch_m > along_m.max():
             return group, stretch_m > 0
         stretch_m = 2 * stretch_m or 4.0

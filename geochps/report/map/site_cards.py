@@ -2,13 +2,19 @@
 
 from typing import Any
 
+from pandas import DataFrame
+
+from geochps.planning.request import SITE_AMOUNTS
 from geochps.planning.result import Result
 from geochps.report.map.packing import Packer
 from geochps.report.wording import plan_figures as words
-from geochps.report.wording.figure_text import share_text
+from geochps.report.wording.figure_text import count_text, share_text
 from geochps.text.units import amount_text
 
 Record = dict[str, Any]
+
+# The page's names for what a site has of its own.
+SITE_TERMS = {name: name.replace("_cost", "Cost") for name in SITE_AMOUNTS}
 
 
 def site_cards(result: Result, packer: Packer) -> list[dict[str, Any]]:
@@ -30,8 +36,8 @@ def site_place(site: Record, packer: Packer) -> dict[str, Any]:
     return {
         "title": site["name"] or site["corner"] or "Unnamed street",
         "at": packer.place(site),
+        **{key: site[name] for name, key in SITE_TERMS.items() if site.get(name)},
         "capacity": site["capacity"],
-        "siteCost": site["site_cost"],
     }
 
 
@@ -46,6 +52,16 @@ def supply_cards(result: Result, packer: Packer) -> list[dict[str, Any]]:
     ]
 
 
+def tour_texts(tours: DataFrame, result: Result) -> list[str]:
+    return [
+        f"{count_text(stops, 'stop')}, {words.value_text(metres, 'distance', result)}, "
+        f"{words.value_text(seconds, 'hours', result)}"
+        for stops, metres, seconds in zip(
+            tours["stops"], tours["distance_m"], tours["time_s"], strict=True
+        )
+    ]
+
+
 def _fullness(site: Record) -> str | None:
     is_known = site["fullness"] is not None and not site.get("closed")
     return share_text(site["fullness"]) if is_known else None
@@ -55,18 +71,28 @@ def _facts(site: Record, result: Result) -> dict[str, str | None]:
     def cell(key: str, kind: str = "weight") -> str | None:
         return None if site.get(key) is None else words.value_text(site[key], kind, result)
 
+    def price(key: str) -> str | None:
+        return cell(key, "money") if site.get(key) else None
+
     facts = {
         "Street": site["corner"] if site["name"] else None,
         "District": site["district"],
         "Id": site["id"],
         "Position": f"{site['lat']:.5f}, {site['lon']:.5f}",
         "Site cost": cell("site_cost", "money"),
+        "Opening cost": price("opening_cost"),
         "Demand before": cell("demand_before"),
     }
     if site.get("closed"):
-        return facts | {"In this plan": "Closed"}
+        return facts | {"In this plan": "Closed", "Closing cost": price("closing_cost")}
     facts |= {"Demand": cell("demand"), "Mean trip": cell("mean_cost", "trip")}
     facts["Supply trip"] = cell("supply_trip", "trip")
+    facts["Vehicle distance"] = cell("tour_distance", "distance")
+    facts["Vehicle time"] = cell("tour_time", "hours")
+    facts["Vehicles"] = cell("vehicles")
+    if each := price("handling_cost"):
+        total = words.value_text(site["handling_cost"] * site["load"], "money", result)
+        facts["Handling"] = f"{total}, at {each} a unit"
     if full := _fullness(site):
         facts["Load"] = f"{cell('load')} of {cell('capacity')} ({full})"
     if site.get("loss_without") is not None:

@@ -14,6 +14,7 @@ MAX_SCENERY_VERTICES = 40_000  # of each kind
 # A sweep takes no further plan once its data is this large.
 MAX_DATA_BYTES = 8_000_000
 
+_TOUR_DETAIL_M = 1.0
 _DEGREES_PER_METRE = 1 / 111_000
 
 
@@ -38,6 +39,19 @@ def thin_routes(routes: GeoDataFrame, plans: int) -> tuple[Ints, NDArray[np.obje
     kept = _first_that_fit(order, parts, MAX_ROUTE_VERTICES // min(plans, 20))
     notes = ["Only the busier routes are drawn."] if len(kept) < len(parts) else []
     return owners[kept], parts[kept], notes
+
+
+def thin_tours(tours: GeoDataFrame, plans: int) -> tuple[Ints, NDArray[np.object_], list[str]]:
+    """Likewise. Every site keeps its first tours."""
+    shapes = simplified(tours.geometry.to_numpy(), _TOUR_DETAIL_M)
+    order = np.argsort(tours["tour"].to_numpy(), kind="stable")
+    rows = _first_that_fit(order, shapes, MAX_ROUTE_VERTICES // min(plans, 20))
+    return rows, shapes[rows], ["Only some of the tours are drawn."] * (len(rows) < len(shapes))
+
+
+def simplified(shapes: NDArray[np.object_], detail_m: float) -> NDArray[np.object_]:
+    """Without the bends under `detail_m`. No shape is lost."""
+    return shapely.simplify(shapes, detail_m * _DEGREES_PER_METRE)
 
 
 def thin_scenery(shapes: NDArray[np.object_], detail_m: float) -> NDArray[np.object_]:

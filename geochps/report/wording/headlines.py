@@ -23,10 +23,10 @@ CANNOT_COPE = "Today's sites cannot serve all the demand"
 
 
 def headline(result: Result) -> str:
-    return " ".join([_on_objective(result), *_on_tours(result)])
+    return " ".join([on_objective(result), *_on_tours(result)])
 
 
-def _on_objective(result: Result) -> str:
+def on_objective(result: Result) -> str:
     before, after = result.objective_before, result.plan.objective
     was, now = objective_text(before, result), objective_text(after, result)
     name, is_share = objective_name(result).lower(), result.aim.figure.kind == "share"

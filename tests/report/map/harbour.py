@@ -87,9 +87,11 @@ def write_harbour(folder):
 
     homes = [*random.uniform(-0.3, SIDE - 0.7, (200, 2)), (-2, 3), (-2, 5.5)]
     orders, pallets = random.integers(1, 30, (2, len(homes)))
-    write("homes.csv", homes, orders=orders, pallets=pallets, phone=SECRET)
+    firms = [f"{SECRET} {k}" if k % 4 else "" for k in np.array(homes).astype(int) // 2 @ [1, 5]]
+    books = {"firm": firms, "depot": random.choice(["Old yard", "Quay"], len(homes))}
+    write("homes.csv", homes, orders=orders, pallets=pallets, phone=SECRET, **books)
     depots = {"name": ["Old yard", "Quay"], "room": [900, 1200], "rent": [9000, 4000]}
-    write("depots.csv", [(0.4, 0), (1, 1.5)], **depots, landlord=SECRET)
+    write("depots.csv", [(0.4, 0), (1, 1.5)], **depots, picking=[3, 0.2], landlord=SECRET)
     write("port.csv", [(0, 7.5)], name=["Port"], agent=SECRET)
     usual = {
         "network": folder / "harbour.osm",

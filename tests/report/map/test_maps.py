@@ -17,11 +17,13 @@ import pytest
 import shapely
 
 from geochps.network.routing.turns import turn_graph
-from geochps.planning.jobs import run_evaluate
+from geochps.planning.jobs import run_evaluate, run_site
 from geochps.planning.outcome.routable import routable
-from geochps.report.map import charts, colours, drawing, thinning, what_if
+from geochps.report.map import charts, colours, drawing, thinning
 from geochps.report.map.maps import plan_map, sweep_map
 from geochps.report.map.packing import Packer
+from geochps.report.map.routing_tables import RoutingTables
+from tests.report.map.harbour import lonlat
 from tests.report.town import SECRET, SOUTH, WEST, altered
 
 
@@ -45,11 +47,9 @@ def random_network(like, segments, points, random):
     )
     return like._replace(
         streets=streets,
-        whole=np.column_stack([length_m, length_m]),
         out=turn_graph(streets),
         segment=random.integers(0, segments, points),
         fraction=random.random(points),
-        **dict.fromkeys(("weight", "load"), random.integers(1, 10, points)),
     )
 
 
@@ -83,9 +83,15 @@ def keys_in(value):
             yield from [] if key == "facts" else keys_in(part)
 
 
-def test_the_page_holds_the_keys_that_its_scripts_are_checked_against(town):
-    point = pd.DataFrame({"lon": [WEST], "lat": [SOUTH]})
-    text = text_of(plan_map(run_evaluate(town(supply=point, within="400m"), point)))
+def test_the_page_holds_the_keys_that_its_scripts_are_checked_against(harbour):
+    pytest.importorskip("pyvrp")
+    point = pd.DataFrame([lonlat(6, 6)], columns=["lon", "lat"])
+    options = {"supply": True, "within": "400m", "candidates": point, "route_days": 1}
+    options |= {"stops_per_tour": 5, "delivery_days": 200, "vehicle_cost": ["1/km", "30/h"]}
+    options |= dict.fromkeys(["site_cost", "handling_cost", "opening_cost", "closing_cost"], 1)
+    request = harbour(**options, served_by_column="depot", customer_column="firm")
+    text = text_of(plan_map(run_evaluate(request, point)))
+    assert SECRET not in text
     data = json.loads(re.search(r"\.start\(map_\w+, (.*)\);", text)[1])
     types = (files("geochps.report.map") / "page" / "data.d.ts").read_text(encoding="utf-8")
     assert set(keys_in(data)) == set(re.findall(r"(\w+)\??: ", types))
@@ -102,6 +108,24 @@ def test_the_chart_shows_the_share_within_reach(plan):
             assert 1 - y / charts.HEIGHT == pytest.approx(share, abs=0.001)
 
 
+def test_a_reach_in_the_other_measure_is_drawn_in_its_own(harbour):
+    plan = run_site(harbour(within="90s"), 2)
+    drawn = drawing.Drawing([plan])
+    assert drawn.scales["cost"] == drawing.Drawing([run_site(harbour(), 2)]).scales["cost"]
+    chart = charts.reach_chart(plan)
+    assert chart["ticks"][-1][1].endswith(" min")
+    for name, key in [("before", "share_within_before"), ("after", "share_within")]:
+        x, y = np.array([point.split(",") for point in chart["curves"][name]], float).T
+        share = 1 - np.interp(chart["within"], x, y) / charts.HEIGHT
+        assert share == pytest.approx(plan.summary[key], abs=0.01)
+    timed = run_evaluate(harbour(cost="time"), plan.sites[["lon", "lat"]]).streets
+    is_alike = plan.streets["site"] == timed["site"]
+    assert is_alike.mean() > 0.5
+    assert plan.streets["reach"][is_alike].tolist() == pytest.approx(
+        timed["cost"][is_alike].tolist()
+    )
+
+
 def test_a_region_with_a_million_demand_rows_stays_under_10_mb(plan, visit, monkeypatch):
     """Random shapes and costs pack worse than real ones."""
     random = np.random.default_rng(0)
@@ -109,7 +133,8 @@ def test_a_region_with_a_million_demand_rows_stays_under_10_mb(plan, visit, monk
     def rows(count):
         cost = random.uniform(0, 3000, count)
         site = pd.Categorical.from_codes(random.integers(0, 5, count), list("123AB"))
-        return {"site": site, "cost": cost, "cost_before": cost * random.uniform(1, 2, count)}
+        was = cost * random.uniform(1, 2, count)
+        return {"site": site, "cost": cost, "cost_before": was, "reach": cost, "reach_before": was}
 
     starts = random.uniform(0, 0.4, (100_000, 1, 2)) + np.array([WEST, SOUTH])
     lines = shapely.linestrings(starts + random.normal(0, 3e-4, (100_000, 8, 2)).cumsum(axis=1))
@@ -117,9 +142,10 @@ def test_a_region_with_a_million_demand_rows_stays_under_10_mb(plan, visit, monk
     lon, lat = random.uniform(0, 0.4, (2, 1_000_000)) + np.array([[WEST], [SOUTH]])
     points = pd.DataFrame({"lon": lon, "lat": lat, "weight": 1.0, "served": True, **rows(len(lon))})
     points["extra_cost"] = 0.0
-    network = random_network(routable(plan.plan), len(streets), len(points), random)
-    for module in (drawing, what_if):
-        monkeypatch.setattr(module, "routable", lambda _: network)
+    network = random_network(routable([plan.question]), len(streets), len(points), random)
+    monkeypatch.setattr(drawing, "routable", lambda _: network)
+    weights, amounts = random.integers(1, 10, len(points)), RoutingTables.amounts
+    monkeypatch.setattr(RoutingTables, "amounts", lambda self, *_: amounts(self, weights, weights))
     routes = streets.assign(flow=streets["cost"])
     page_map = plan_map(altered(plan, streets=streets, points=points, routes=routes))
     assert len(text_of(page_map).encode()) < 10_000_000

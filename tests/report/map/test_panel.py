@@ -4,12 +4,15 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
+import shapely
 
 from geochps.planning.jobs import run_evaluate, run_site, run_sweep
 from geochps.report.map import colours
 from geochps.report.map.maps import plan_map, sweep_map
 from geochps.report.wording.figure_text import share_text
-from tests.report.map.looking import colour_at, is_near
+from tests.report.browser import PHONE
+from tests.report.map.looking import colour_at, is_near, on_map
 from tests.report.map.reader import drag_at_random, marker, open_what_if
 from tests.report.town import SOUTH, STEP, WEST
 
@@ -116,3 +119,38 @@ def test_times_say_what_they_rest_on(town, visit):
     page = visit(plan_map(run_site(town(cost="time", traffic=1.5), 1))).drawn()
     assert "scaled by 1.5" in page.inner_text("main [data-plan]")
     assert "scaled by 1.5" in open_what_if(page).inner_text(".what-if")
+
+
+def test_a_routed_day_is_drawn_in_place_of_the_routes(harbour, visit):
+    pytest.importorskip("pyvrp")
+    tours = {"stops_per_tour": 6, "delivery_days": 150, "vehicle_cost": "\N{EURO SIGN}1/km"}
+    plan = run_site(harbour(**tours, route_days=1, handling_cost=2, existing=None), 1)
+    opened = visit(plan_map(plan))
+    page = opened.drawn()
+    assert not page.get_by_label("Direct routes").is_checked()
+    assert "Routed on 1 sampled day" in page.inner_text(".routed")
+    lines = plan.tours.geometry.to_numpy()
+    own = shapely.difference(lines[0], shapely.union_all(lines[1:]).buffer(2e-4))
+    at = own.representative_point()
+    page.get_by_label("Demand", exact=True).uncheck()
+    for is_on in (False, True):
+        page.get_by_label("Tours").set_checked(is_on)
+        assert bool(colour_at(opened, at.x, at.y, 240)) == is_on
+
+    on_map(opened, f"fire('click', {{latlng: L.latLng({at.y}, {at.x})}}) && null")
+    tour = plan.tours.iloc[0]
+    assert f"{tour['stops']} stops, {tour['distance_m'] / 1000:.3g} km" in page.inner_text(".card")
+    page.click(".leaflet-popup-close-button")
+    page.wait_for_selector(".leaflet-popup", state="detached")
+    marker(page, "1").click()
+    card, summary = page.inner_text(".card"), plan.summary
+    assert f"{summary['tours']['distance'] / 1000:,.0f} km" in card
+    assert f"\N{EURO SIGN}{summary['money']['handling']:,.0f}, at" in card
+
+
+def test_a_sweep_with_every_column_fits_a_phone(harbour, visit):
+    tours = {"stops_per_tour": 1, "scale_demand": 100, "vehicle_cost": "CHF 9/km"}
+    sweep = run_sweep(harbour(**tours, site_cost=10, within="100s"), [1, 2])
+    page = visit(sweep_map(sweep), PHONE).drawn()
+    assert page.locator(".plans").bounding_box()["width"] < PHONE["width"] - 30
+    assert f"Mean trip: {sweep.results[1].summary['mean_cost']:.0f} m" in page.inner_text(".plans")

@@ -9,11 +9,14 @@ import pytest
 import shapely
 
 from geochps.planning.jobs import run_evaluate, run_site, run_sweep
+from geochps.planning.judge.figures import FIGURES
 from geochps.planning.request import Request
 from geochps.report.map import routing_tables, thinning, what_if
+from geochps.report.map.colours import REACH
 from geochps.report.map.maps import plan_map, sweep_map
 from tests.report.browser import PHONE
 from tests.report.map.harbour import lonlat
+from tests.report.map.looking import colour_at, is_near
 from tests.report.map.reader import (
     drag,
     drag_at_random,
@@ -26,7 +29,6 @@ from tests.report.map.reader import (
 from tests.report.town import AWKWARD, SECRET
 
 SAMPLE = Path(__file__).resolve().parents[3] / "sample_data"
-FIGURES = {"mean": "mean_cost", "p90": "p90_cost", "worst": "worst_cost"}
 
 
 def on_screen(opened, x, y):
@@ -42,23 +44,39 @@ def drag_to(opened, label, x, y):
 
 
 def assert_agrees(page, summary):
-    for name, key in FIGURES.items():
-        assert figure(page, name) == pytest.approx(summary[key], rel=1e-3), name
-    if "money" in summary:
-        assert figure(page, "money") == pytest.approx(summary["money"]["total"], rel=1e-3)
+    """On every figure that the page shows."""
+    shown = page.eval_on_selector_all(
+        "[data-figure]", "cells => cells.map(x => [x.dataset.figure, +x.dataset.value])"
+    )
+    flat = pd.json_normalize(summary).iloc[0].dropna()
+    true = {f"what-if-{x.what_if}": flat[x.key] for x in FIGURES if x.what_if and x.key in flat}
+    assert len(shown) >= 3
+    assert dict(shown) == pytest.approx({name: true[name] for name, _ in shown}, rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    "options",
-    [
-        {},
-        {"cost": "time", "direction": "to-site", "existing": None},
-        {"cost": "time", "direction": "round-trip", "traffic": 1.5},
-        {"direction": "to-site", "supply": True, "supply_rate": 0.4}
-        | {"site_cost": 50_000, "site_cost_column": "rent", "unit_cost": 0.5},
-    ],
-    ids=["plain", "to-site", "round-trip", "supply"],
-)
+TOURS = {"stops_per_tour": 8, "delivery_days": 40, "stop_time": "2min", "weight_per_stop": 1.5}
+TWO_PRICES = ["\N{EURO SIGN}0.9/km", "32/h"]
+HANDLING = {"handling_cost": 1, "handling_cost_column": "picking", "load": "pallets"}
+MIXES = {
+    "plain": {},
+    "to-site": {"cost": "time", "direction": "to-site", "existing": None},
+    "round-trip": {"cost": "time", "direction": "round-trip", "traffic": 1.5},
+    "supply": {"direction": "to-site", "supply": True, "supply_rate": 0.4}
+    | {"site_cost": 50_000, "site_cost_column": "rent", "unit_cost": 0.5},
+    "tours": TOURS
+    | {"vehicle_cost": TWO_PRICES, "supply": True, "supply_cost": "1/h", "within": "100s"}
+    | {"opening_cost": 900, "discount": "8%", "scale_demand": 1.3, **HANDLING},
+    "cheapest tours": TOURS
+    | {"objective": "cost", "vehicle_cost": ["9/km", "300/h"], "cost": "time", "site_cost": 5}
+    | {"supply": True, "supply_rate": 0.3, "max_trip": "2.6km", **HANDLING},
+    "out and back": {"stops_per_tour": 1, "objective": "coverage", "within": "100s"}
+    | {"vehicle_cost": TWO_PRICES, "direction": "to-site"},
+    "customers": {"objective": "cost", "unit_cost": TWO_PRICES, "site_cost": 5, **HANDLING}
+    | {"customer_column": "firm", "served_by_column": "depot", "max_trip": "11min"},
+}
+
+
+@pytest.mark.parametrize("options", MIXES.values(), ids=MIXES)
 def test_seeded_moves_agree_with_evaluate(harbour, visit, tmp_path, options):
     request, random = harbour(**options), np.random.default_rng(1)
     plan = run_site(request, 2)
@@ -113,6 +131,62 @@ def test_adding_switching_off_and_resetting(harbour, visit, tmp_path):
     page.get_by_role("button", name="Back to the plan").click()
     assert page.is_visible(".headline")
     assert not page.is_visible(".what-if")
+
+
+def test_a_site_that_is_switched_off_pays_to_close_and_an_added_one_to_open(harbour, visit):
+    prices = {"unit_cost": "\N{EURO SIGN}1/km", "opening_cost": 8000, "closing_cost": 2000}
+    plan = run_site(harbour(**prices, years=4, site_cost=10, site_cost_column="rent"), 1)
+    page = open_what_if(visit(plan_map(plan)).drawn())
+    page.get_by_label("Site A is open").uncheck()
+    page.get_by_role("button", name="Add a site").click()
+    assert figure(page, "siteCosts") == 4000 + 2 * 10
+    assert page.inner_text('[data-figure="what-if-oneOffYearly"]') == "\N{EURO SIGN}4,500"
+
+
+def test_a_site_takes_the_terms_of_the_plot_that_it_is_dropped_on(harbour, visit, tmp_path):
+    shapes = [shapely.Point(lonlat(*at)) for at in [(6, 5), (3.5, 7.2)]]
+    shapes += [shapely.box(*lonlat(5.6, 0.6), *lonlat(7.4, 2.4))]
+    shapes += [shapely.box(*lonlat(2.3, 2.3), *lonlat(2.7, 2.7))]
+    names = ["Cheap", AWKWARD, "Estate", "Back yard"]
+    terms = {"lease": [5, 9000, 7000, 8000], "room": [5000, 6000, 7000, 8000]}
+    plots = gpd.GeoDataFrame({"name": names, **terms, "owner": SECRET}, geometry=shapes, crs=4326)
+    options = {"site_cost_column": ["lease", "rent"], "capacity_column": "room", "existing": None}
+    request = harbour(**options, candidates=plots, objective="cost", unit_cost="1/km")
+    page_map = plan_map(run_site(request, 1))
+    assert SECRET not in page_map.get_root().render()
+    opened = visit(page_map)
+    page = open_what_if(opened.drawn())
+    for place, name, rent, room in [
+        ((3.6, 7.2), "São", 9000, 6000),
+        ((6.5, 1), "Estate", 7000, 7000),
+        ((2.5, 2.5), "Back yard", 8000, 8000),
+        ((4.5, 4), "Row 4", 0, 10_000),
+        ((6, 5), "Cheap", 5, 5000),
+    ]:
+        drag_to(opened, "1", *place)
+        saved = save_sites(page, tmp_path / "p.csv")
+        row = pd.read_csv(saved).iloc[0]
+        assert name in row["name"]
+        assert (figure(page, "siteCosts"), row["lease"], row["room"]) == (rent, rent, room)
+        assert ("No capacity or rent is known" in page.inner_text("#what-if-cautions")) == (
+            not rent
+        )
+        assert_agrees(page, run_evaluate(request, saved).summary)
+
+
+def test_gain_and_reach_are_against_today_as_it_stands(harbour, visit):
+    plan = run_site(harbour(served_by_column="depot", within="100s"), 0)
+    opened = visit(plan_map(plan))
+    page, streets = opened.drawn(), plan.streets
+    page.get_by_label("Demand", exact=True).uncheck()
+    middles = shapely.line_interpolate_point(streets.geometry.array, 0.5, normalized=True)
+    gaining = middles[(streets["reach"] < 99) & (streets["reach_before"] > 101)]
+    assert len(gaining)
+    page.get_by_label("Within reach").check()
+    for _ in ("as planned", "as tried"):
+        colours = [colour_at(opened, at.x, at.y) for at in gaining]
+        assert np.mean([is_near(colour, REACH[1]) for colour in colours]) > 0.7
+        open_what_if(page)
 
 
 def test_the_catchments_follow_a_move(harbour, visit):
@@ -202,7 +276,7 @@ def test_demand_past_the_longest_trip_is_reported(harbour, visit):
     assert page.inner_text("#what-if-cautions") == ""
     for label in "12":
         page.get_by_label(f"Site {label} is open").uncheck()
-    assert "has no site within 1.90\xa0km" in page.inner_text("#what-if-cautions")
+    assert "has no site within 1.9 km" in page.inner_text("#what-if-cautions")
 
 
 def test_a_proposal_is_compared_with_itself_and_with_the_best_plan(harbour, visit, tmp_path):
@@ -219,7 +293,9 @@ def test_a_proposal_is_compared_with_itself_and_with_the_best_plan(harbour, visi
 
 
 def test_each_plan_of_a_sweep_can_be_changed_under_its_own_weights(harbour, visit):
-    sweep = run_sweep(harbour(weight=["orders", "pallets"]), [1, 2])
+    sweep = run_sweep(
+        harbour(weight=["orders", "pallets"], **TOURS, vehicle_cost=TWO_PRICES), [1, 2]
+    )
     opened = visit(sweep_map(sweep))
     page = open_what_if(opened.drawn())
     assert_agrees(page, sweep.results[1].summary)

@@ -19,12 +19,13 @@ interface Streets extends Lines { roadClass: Ints; ferry: Ints; attachable: Ints
 interface Plan extends WhatIfPlan {
   sites: Site[]; streets: Classes; demand: Demand; leftOut: Points; routes: Routes; moves: number[][];
   alternatives: Alternatives; supply: SupplyPoint[]; supplyRoutes: Lines;
-  best: { sites: SitePlace[]; closed: string[] } | null;
+  tours: Tours | null; best: { sites: SitePlace[]; closed: string[] } | null;
 }
 interface Classes extends Table { site: Ints; before: Ints; after: Ints; gain: Ints; reach?: Ints }
 interface Points extends Places { root: Ints; unit: number }
 interface Demand extends Points, Classes { diverted: Ints }
 interface Routes extends Lines { site: Ints; level: Ints; levels: number; busiest: string }
+interface Tours extends Lines { site: Ints; names: string[] }
 interface Alternatives extends Places { site: Ints; count: number; street: Ints; names: string[] }
 
 // colours.py
@@ -37,39 +38,66 @@ interface Scenery { water: Lines; rivers: Lines; coast: Lines; cutOff: Lines; la
 interface Towns extends Places { rank: Ints; names: string[] }
 
 // site_cards.py
-interface SiteTerms { capacity: number | null; siteCost: number | null }
+interface NewTerms {
+  capacity: number | null; siteCost?: number | null; handlingCost?: number | null; openingCost?: number | null;
+}
+interface SiteTerms extends NewTerms { closingCost?: number }
 interface SitePlace extends SiteTerms { title: string; at: L.LatLngTuple }
 interface Site extends SitePlace, Colouring {
   label: string; isNew: boolean; isClosed: boolean; full: string | null; facts: Facts;
 }
 interface SupplyPoint { title: string; at: L.LatLngTuple; facts: Facts }
 
+// plot_tables.py
+interface PlotData {
+  newSite: NewTerms; columns: Record<keyof NewTerms, string | null>; candidates: Places; plots: PlotTable | null;
+}
+interface PlotTable extends Lines {
+  plotOfRing: Ints; node: Ints; plotOfNode: Ints; offer: Ints; offers: Partial<NewTerms>[]; names: string[];
+  samePlotMetres: number;
+}
+
 // routing_tables.py
 interface RoutingTables {
-  network: Network; out: LegTable | null; back: LegTable | null; legs: ("out" | "back")[];
-  demand: Table & { segment: Ints; fraction: Ints; fractionSteps: number }; supplyNodes: number[];
+  network: Network; metres: Crossings | null; seconds: Crossings | null; out: LegTable | null;
+  back: LegTable | null; demand: DemandTable; supplyNodes: number[];
 }
-interface Network extends Table {
-  endNodes: Ints; forward: Ints; backwardExtra: Ints; costStep: number; isAllowed: Ints; isCandidate: Ints;
-}
+interface Network extends Table { endNodes: Ints; isAllowed: Ints; isCandidate: Ints }
+interface Crossings extends Table { forward: Ints; backwardExtra: Ints; costStep: number }
+interface DemandTable extends Table { segment: Ints; fraction: Ints; fractionSteps: number; afterFirst?: Ints }
 interface LegTable extends Table {
   nodeCount: number; reversed: boolean; entry: Ints; exit: Ints; arrival: Ints; crossable: Ints;
   tail: Ints; head: Ints; side: Ints;
 }
-interface Amounts extends Table { weight: Ints; load: Ints; leastLog: number; logSteps: number }
+interface Amounts extends Table {
+  weight: Ints; load: Ints; spreadMetres?: Ints; spreadSeconds?: Ints; pricedSpread?: Ints;
+  leastLog: number; logSteps: number;
+}
 
 // what_if.py
-interface WhatIf extends RoutingTables {
-  terms: Terms; newSite: SiteTerms; palette: Colouring[]; columns: Record<keyof SiteTerms, string | null>;
-  hasCandidateList: boolean; candidates: Places; excluded: Lines; besideMetres: number;
-  rows: Row[]; aims: FigureKey[]; units: Units;
+interface WhatIf extends RoutingTables, PlotData {
+  palette: Colouring[]; excluded: Lines; besideMetres: number; hasCapacities: boolean;
+  choosesClosures: boolean; limitName: string; rows: Row[]; aims: FigureKey[]; units: Units;
 }
 interface WhatIfPlan {
-  amounts: Amounts; nodes: number[]; phrase: string; isProved: boolean; withCapacities: string;
+  amounts: Amounts; terms: Terms; nodes: number[]; servedToday: (Table & { site: Ints }) | null;
+  phrase: string; isProved: boolean; withCapacities: string;
 }
 interface Terms {
-  within: number | null; maxTrip: number | null; supplyRate: number; unitCost: number | null;
-  hasCapacities: boolean; loadsOnlyInReach: boolean; choosesClosures: boolean;
+  metrics: Metrics; supplyPrices: { shown: Price; steering: Price; priced: Price } | null;
+  tourTerms: TourTerms | null; within: number | null; maxTrip: number | null; rate: number; annuity: number;
+  handlingSteers: boolean; loadsOnlyInReach: boolean;
 }
-interface Row { key: FigureKey; name: string; kind: "trip" | "share" | "money"; phrase: string }
-interface Units { small: [number, string]; large: [number, string]; from: number; decimals: number }
+interface Metrics {
+  shown: Metric; steering: Metric; reach: Metric | null; limit: Metric | null; priced: Metric | null;
+  toured: Metric | null;
+}
+// A measure is a rate for each metre and one for each second.
+interface Metric { measure: Pair; legs: ("out" | "back")[]; isToured: boolean }
+interface Price { rate: number; measure: Pair }
+interface TourTerms { legsPerWeight: number; steers: boolean; fixed: Pair; pricedFixed: number }
+interface Row { key: FigureKey; name: string; kind: "trip" | "share" | "money" | "distance" | "hours"; phrase: string }
+interface Units {
+  small: [number, string]; large: [number, string]; from: number; decimals: number;
+  distance: [number, string]; currency: string;
+}

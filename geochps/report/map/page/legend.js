@@ -8,6 +8,7 @@ export function layersShown({ plan, trial }, view) {
   const isAsPlanned = view === "site" && !trial;
   return {
     routes: isAsPlanned && isOn("routes"),
+    tours: isAsPlanned && isOn("tours") && Boolean(plan.tours),
     diverted: isAsPlanned && isOn("demand") && plan.demand.diverted.includes(1),
     moves: isAsPlanned && plan.moves.length > 0,
     alternatives: view !== "before" && !trial && isOn("alternatives") && plan.alternatives.count > 0,
@@ -25,7 +26,8 @@ export function showKeys(page, streetClasses) {
     full: page.view !== "before" && sites.some((site) => site.capacity !== null),
     move: layers.moves,
     route: layers.routes,
-    "supply-route": layers.routes && plan.supplyRoutes.ends.length,
+    tour: layers.tours,
+    "supply-route": (layers.routes || layers.tours) && plan.supplyRoutes.ends.length,
     demand: isOn("demand"),
     diverted: layers.diverted,
     alternative: layers.alternatives,

@@ -86,6 +86,14 @@ export function describeAlternative(point, scale, { alternatives, sites }) {
   });
 }
 
+/** @param {number} tour @param {Plan} plan */
+export function describeTour(tour, { tours, sites }) {
+  return card(["A tour of the first routed day"], {
+    From: namedSite(sites[tours.site[tour]]),
+    Tour: tours.names[tour],
+  });
+}
+
 // `classIn` gives the street's class in a view.
 /** @param {string} name @param {(view: View) => number} classIn @param {Site[]} sites
  *  @param {Scales} scales */

@@ -24,15 +24,16 @@ type Cells = ReturnType<typeof import("./draw/wash.js").nearestStreets>;
 type Corner = XY & { joined: Corner[] };
 type Disc = XY & { weight: number; heaviest: number };
 
-type Place = Partial<XY & { node: number; segment: number; fraction: number }>;
+type Place = Partial<XY & { node: number; segment: number; fraction: number; plot: number }>;
 type PlacedSite = SiteTerms & { place: Place; isNew: boolean; isOpen: boolean };
 type TrialSite = Site & PlacedSite & { objection?: string | null };
-type Served = { site: Ints; trip: Float32Array };
+type PlanDemand = ReturnType<typeof import("./what_if/demand.js").unpackDemand>;
+type Served = ReturnType<typeof import("./what_if/allocation.js").servedBy>;
 type Figures = ReturnType<typeof import("./what_if/figures.js").measure>;
 type FigureKey = Exclude<keyof Figures, "bySite">;
 type Reference = { phrase: string; figures: Figures };
 interface Shared {
   whatIf: WhatIf; scenery: Scenery; streets: Streets; gridZoom: number; router: Router;
-  index: import("./what_if/snap.js").StreetIndex;
+  index: import("./what_if/snap.js").StreetIndex; plots: import("./what_if/plots.js").Plots | null;
   project: (at: L.LatLngExpression) => L.Point; unproject: (place: Place) => L.LatLng;
 }

@@ -5,12 +5,15 @@ import { paintBorders } from "./draw/borders.js";
 import { canvasLayer } from "./draw/canvas.js";
 import { Labels } from "./draw/labels.js";
 import {
+  INK,
   NO_CLASS,
+  lineNear,
   paintFerries,
   paintPlainLines,
   paintRoutes,
   paintStreets,
   paintSupplyRoutes,
+  paintTours,
 } from "./draw/lines.js";
 import { EXCLUDED, PERMITTED, paintAreas, paintWater } from "./draw/scenery.js";
 import {
@@ -27,6 +30,7 @@ import {
   bestSiteMarker,
   describeAlternative,
   describeStreet,
+  describeTour,
   shrinkCrowdedMarkers,
   siteMarker,
   supplyMarker,
@@ -35,6 +39,7 @@ import { unpackTable, unpackTables } from "./unpack.js";
 import { Editor } from "./what_if/editor.js";
 
 const SITE_ZOOM = 15;
+const TOUR_REACH = 5; // screen pixels
 
 export class PlanView {
   /** @type {Map<number, Promise<Plan>>} */ plans = new Map();
@@ -154,14 +159,15 @@ export class PlanView {
     if (trial) paintAreas(context, frame, this.whatIf.excluded, EXCLUDED);
     paintFerries(context, frame, streets);
     paintPlainLines(context, frame, scenery.cutOff, () => true, { width: 0.8, colour: NO_CLASS });
-    context.globalAlpha = layers.routes ? 0.5 : 1;
+    context.globalAlpha = layers.tours ? 0.3 : layers.routes ? 0.5 : 1;
     paintStreets(context, frame, streets, picture.streets, colours);
     context.globalAlpha = 1;
     if (view === "site") paintBorders(context, this.cells, picture.streets);
     if (layers.routes) {
       one("#route-key i").style.height = `${paintRoutes(context, frame, plan.routes, colours)}px`;
-      paintSupplyRoutes(context, frame, plan.supplyRoutes);
     }
+    if (layers.tours) paintTours(context, frame, plan.tours, colours);
+    if (layers.routes || layers.tours) paintSupplyRoutes(context, frame, plan.supplyRoutes);
     if (isOn("demand")) {
       const key = paintDemand(
         context,
@@ -196,14 +202,30 @@ export class PlanView {
     const { map, data, streets } = this;
     const point = map.project(latlng, data.gridZoom);
     const street = this.cells.streetAt(point);
-    let content =
-      layersShown(this, this.view).alternatives && describeAlternative(point, this.scale, this.plan);
+    const layers = layersShown(this, this.view);
+    let content = layers.alternatives && describeAlternative(point, this.scale, this.plan);
+    const tour = !content && layers.tours ? lineNear(this.plan.tours, point, TOUR_REACH / this.scale) : -1;
+    if (tour >= 0) content = describeTour(tour, this.plan);
     if (!content && street >= 0) {
       const classIn = (/** @type {View} */ view) => this.picture(view).streets[street];
       content = describeStreet(streets.names[streets.name[street]], classIn, this.sites, data.scales);
       if (this.trial) content.append(actionButton("Add a site here", () => this.editor.add(latlng)));
     }
     if (content) map.openPopup(content, latlng);
+    if (tour >= 0) this.markTour(tour);
+  }
+
+  // For as long as its card is open.
+  /** @param {number} tour */
+  markTour(tour) {
+    const { map } = this;
+    const { x, y, counts, ends } = this.plan.tours;
+    const first = ends[tour] - counts[tour];
+    const path = Array.from({ length: counts[tour] }, (_, i) =>
+      map.unproject([x[first + i], y[first + i]], this.data.gridZoom),
+    );
+    const line = L.polyline(path, { color: INK, weight: 3.5, interactive: false }).addTo(map);
+    map.once("popupclose", () => line.remove());
   }
 
   /** @param {L.LatLngExpression} at */

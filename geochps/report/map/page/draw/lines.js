@@ -1,9 +1,10 @@
-// Streets and routes.
+// Streets, routes and tours.
 
 const STREET_WIDTHS = [2.6, 2.1, 1.5, 0.85, 0.55, 0.45]; // by road class
 export const NO_CLASS = "#c3c7cd";
 export const INK = "#1a222c";
 const WIDEST_ROUTE = 10;
+const TOUR_WIDTH = 2.2;
 const LINES_PER_PATH = 150; // one huge path is far slower to stroke than many small ones
 
 /** @param {Lines} lines @param {number} line @param {Frame} frame */
@@ -107,4 +108,40 @@ export function paintRoutes(context, frame, routes, colours) {
   const widthOf = (/** @type {number} */ line) => (widest * routes.level[line]) / routes.levels;
   paintLines(context, frame, routes, widthOf, routes.site, colours);
   return widest;
+}
+
+// Each has a white edge, which sets it off from the streets of the same colour.
+/** @param {Pen} context @param {Frame} frame @param {Tours} tours @param {string[]} colours */
+export function paintTours(context, frame, tours, colours) {
+  const width = TOUR_WIDTH * Math.min(1.7, Math.max(0.8, lineGrowth(frame)));
+  paintLines(
+    context,
+    frame,
+    tours,
+    () => width + 1.6,
+    tours.site,
+    colours.map(() => "#fff"),
+  );
+  paintLines(context, frame, tours, () => width, tours.site, colours);
+}
+
+// The line that passes nearest to a grid position, within `reach` grid pixels, or -1.
+/** @param {Lines} lines @param {XY} point @param {number} reach */
+export function lineNear(lines, point, reach) {
+  let [nearest, least] = [-1, reach];
+  lines.ends.forEach((end, line) => {
+    for (let i = end - lines.counts[line]; i < end - 1; i++) {
+      const away = distanceToStep(lines, i, point);
+      if (away < least) [nearest, least] = [line, away];
+    }
+  });
+  return nearest;
+}
+
+// The step is from vertex `i` to the next.
+/** @param {Lines} lines @param {number} i @param {Place} point */
+export function distanceToStep({ x, y }, i, point) {
+  const [dx, dy, px, py] = [x[i + 1] - x[i], y[i + 1] - y[i], point.x - x[i], point.y - y[i]];
+  const share = Math.min(1, Math.max(0, (px * dx + py * dy) / (dx * dx + dy * dy || 1)));
+  return Math.sqrt((px - share * dx) ** 2 + (py - share * dy) ** 2);
 }

@@ -7,10 +7,17 @@ function csvCell(value) {
   return /[",;\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
+/** @param {WhatIf["columns"]} columns */
+export function columnsRead(columns) {
+  return /** @type {(keyof NewTerms)[]} */ (Object.keys(columns)).filter((key) => columns[key]);
+}
+
 // `columns` names the columns from which the run read capacities and prices, if it did.
-/** @param {TrialSite[]} sites @param {WhatIf["columns"]} columns */
-export function sitesCsv(sites, columns) {
-  const own = /** @type {(keyof SiteTerms)[]} */ (Object.keys(columns)).filter((key) => columns[key]);
+// `evaluate` refuses a blank there, so a site with no limit gets one that all of the `load` cannot reach.
+/** @param {TrialSite[]} sites @param {WhatIf["columns"]} columns @param {number} load */
+export function sitesCsv(sites, columns, load) {
+  const own = columnsRead(columns);
+  const ample = 10 ** Math.ceil(Math.log10(2 * load + 1));
   const rows = sites.map((site) => {
     const { lat, lng } = L.latLng(site.at).wrap();
     return [
@@ -18,7 +25,7 @@ export function sitesCsv(sites, columns) {
       site.title,
       Number(lng.toFixed(7)),
       Number(lat.toFixed(7)),
-      ...own.map((key) => site[key]),
+      ...own.map((key) => site[key] ?? (key === "capacity" ? ample : 0)),
     ];
   });
   const header = ["id", "name", "lon", "lat", ...own.map((key) => columns[key])];

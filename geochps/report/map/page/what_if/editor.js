@@ -3,6 +3,8 @@
 import { actionButton, one, root } from "../dom.js";
 import { showFullness, siteMarker } from "../markers.js";
 import { download, sitesCsv } from "./csv.js";
+import { total } from "./demand.js";
+import { Plots } from "./plots.js";
 import { reportTrial, trialFacts } from "./report.js";
 import { Router } from "./router.js";
 import { Sentences, shareText } from "./sentences.js";
@@ -37,10 +39,10 @@ export class Editor {
     const { page, map } = this;
     const { whatIf, scenery, streets, plan } = page;
     const { gridZoom } = page.data;
+    const { router, index } = this.shared ?? { router: new Router(whatIf), index: new StreetIndex(streets) };
     this.shared ??= {
-      ...{ whatIf, scenery, streets, gridZoom },
-      router: new Router(whatIf),
-      index: new StreetIndex(streets),
+      ...{ whatIf, scenery, streets, gridZoom, router, index },
+      plots: whatIf.plots && new Plots(whatIf.plots, index, router),
       project: (at) => map.project(at, gridZoom),
       unproject: ({ x, y }) => map.unproject([x, y], gridZoom),
     };
@@ -137,8 +139,9 @@ export class Editor {
   }
 
   save() {
-    const sites = this.page.trial.sites.filter((site) => site.isNew && site.isOpen);
-    download("proposed.csv", sitesCsv(sites, this.page.whatIf.columns));
+    const { trial, whatIf } = this.page;
+    const sites = trial.sites.filter((site) => site.isNew && site.isOpen);
+    download("proposed.csv", sitesCsv(sites, whatIf.columns, total(trial.demand.load)));
   }
 
   refresh() {

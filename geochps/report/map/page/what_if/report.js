@@ -2,13 +2,14 @@
 
 import { element, one } from "../dom.js";
 import { badge } from "../markers.js";
+import { columnsRead } from "./csv.js";
 import { MISSING, ROUNDING, amountText, shareText } from "./sentences.js";
 
 /** @param {Trial} trial @param {Sentences} words */
 export function reportTrial(trial, words) {
-  const { figures, references, terms } = trial;
-  const { rows, aims } = trial.shared.whatIf;
-  const opening = terms.hasCapacities ? "With capacities ignored, the" : "The";
+  const { figures, references } = trial;
+  const { rows, aims, hasCapacities } = trial.shared.whatIf;
+  const opening = hasCapacities ? "With capacities ignored, the" : "The";
   const [first, ...others] = aims.map((key) => rows.find((row) => row.key === key));
   const more = [
     ...others.map((row) => words.verdict(row, figures, references)),
@@ -47,9 +48,10 @@ export function reportTrial(trial, words) {
 
 /** @param {Trial} trial @param {Sentences} words */
 function cautions(trial, words) {
-  const { sites, planned, figures, terms } = trial;
+  const { sites, planned, figures } = trial;
+  const { whatIf, router } = trial.shared;
   const found = [];
-  if (terms.hasCapacities) {
+  if (whatIf.hasCapacities) {
     const overfull = sites.filter((site) => trial.isOverfull(site));
     const who = overfull.length
       ? `${words.labels(overfull)} would be overfull.`
@@ -57,18 +59,23 @@ function cautions(trial, words) {
     found.push(`Every column here ignores capacities. ${who} ${trial.plan.withCapacities}`);
   }
   if (figures.tooFar) {
+    const whole = router.customer ? ", for all of its customer's places" : "";
     found.push(
-      `${shareText(figures.tooFar)} of the demand has no site within ${words.trip(terms.maxTrip)}, the longest trip allowed.`,
+      `${shareText(figures.tooFar)} of the demand has no site within ${whatIf.limitName}, the longest trip allowed${whole}.`,
     );
   }
-  for (const site of sites)
-    if (site.objection && site.isOpen) found.push(`Site ${site.label} is ${site.objection}.`);
+  sites.forEach((site, i) => {
+    if (!site.isOpen || site.place === planned[i]?.place) return;
+    if (site.objection) found.push(`Site ${site.label} is ${site.objection}.`);
+    const unknown = columnsRead(whatIf.columns).filter((key) => site[key] === null);
+    if (unknown.length) found.push(words.assumption(site, unknown));
+  });
   const switched = sites.filter((site, i) => !site.isNew && site.isOpen !== planned[i].isOpen);
   if (switched.length) {
     found.push(
       `The saved file lists new sites only, so it will not say that you switched ${words.labels(switched).replace("S", "s")}.`,
     );
-  } else if (terms.choosesClosures && trial.isChanged) {
+  } else if (whatIf.choosesClosures && trial.isChanged) {
     found.push("Closures stay as they were. Given the saved file, geochps evaluate chooses them afresh.");
   }
   return found;
@@ -76,12 +83,12 @@ function cautions(trial, words) {
 
 /** @param {Trial} trial @param {TrialSite} site @param {Sentences} words */
 export function trialFacts(trial, site, words) {
-  const { demand, travel } = trial.figures.bySite[trial.sites.indexOf(site)];
+  const { weight, travel } = trial.figures.bySite[trial.sites.indexOf(site)];
   const /** @type {Record<string, string>} */ facts = {
-    Demand: site.isOpen ? amountText(demand) : MISSING,
-    "Mean trip": words.trip(travel / demand),
-  };
-  if (trial.terms.hasCapacities)
+      Demand: site.isOpen ? amountText(weight) : MISSING,
+      "Mean trip": words.trip(travel / weight),
+    };
+  if (trial.shared.whatIf.hasCapacities)
     facts.Full = trial.fullness(site) === null ? MISSING : shareText(trial.fullness(site));
   return facts;
 }

@@ -1,7 +1,14 @@
-// Figures as words. Numbers read as they do in report/wording.py.
+// Figures as words. Numbers read as they do in report/wording/.
 
 export const MISSING = "\u2013";
-const MONEY_DIGITS = 5; // as many as the packed costs and weights bear
+const SUM_DIGITS = 5; // as many as the packed costs and weights bear
+const HOUR = /** @type {const} */ ([3600, "h"]);
+const TERM_NAMES = {
+  capacity: "capacity",
+  siteCost: "rent",
+  handlingCost: "handling cost",
+  openingCost: "opening cost",
+};
 export const ROUNDING = 1e-6;
 
 const FORMATS = [0, 1, 2].map(
@@ -28,6 +35,11 @@ function countText(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** @param {string[]} items @param {string} last */
+function listText(items, last) {
+  return items.length > 1 ? `${items.slice(0, -1).join(", ")} ${last} ${items.at(-1)}` : items[0];
+}
+
 export class Sentences {
   // `units` holds the small and the large unit of a trip, and the trip from which the large one is used.
   /** @param {Units} units */
@@ -48,11 +60,11 @@ export class Sentences {
 
   /** @param {Row} row @param {number} value */
   figure({ kind }, value) {
-    return kind === "trip"
-      ? this.trip(value)
-      : kind === "share"
-        ? shareText(value)
-        : amountText(Number(value.toPrecision(MONEY_DIGITS)));
+    if (kind === "trip") return this.trip(value);
+    if (kind === "share") return shareText(value);
+    const [size, name] = kind === "money" ? [1, ""] : kind === "hours" ? HOUR : this.units.distance;
+    const number = amountText(Number((value / size).toPrecision(SUM_DIGITS)));
+    return name ? `${number}\u00a0${name}` : `${this.units.currency}${number}`;
   }
 
   // How far apart two values of a figure are, or "" if they are not.
@@ -98,7 +110,14 @@ export class Sentences {
   /** @param {TrialSite[]} sites */
   labels(sites) {
     const labels = sites.map((site) => site.label);
-    const list = labels.length > 1 ? `${labels.slice(0, -1).join(", ")} and ${labels.at(-1)}` : labels[0];
-    return `${labels.length > 1 ? "Sites" : "Site"} ${list}`;
+    return `${labels.length > 1 ? "Sites" : "Site"} ${listText(labels, "and")}`;
+  }
+
+  // "No rent is known for site 1 here, so it is taken to pay none."
+  /** @param {TrialSite} site @param {(keyof NewTerms)[]} unknown */
+  assumption(site, unknown) {
+    const taken = new Set(unknown.map((key) => (key === "capacity" ? "have no limit" : "pay none")));
+    const names = unknown.map((key) => TERM_NAMES[key]);
+    return `No ${listText(names, "or")} is known for site ${site.label} here, so it is taken to ${[...taken].join(" and to ")}.`;
   }
 }

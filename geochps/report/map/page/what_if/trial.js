@@ -1,19 +1,16 @@
 // A plan that the reader changes: its sites, its figures, and the plans that it is compared with.
 
-import { runningSum } from "../unpack.js";
-import { assign, measure, streetClasses } from "./figures.js";
-import { objectionTo } from "./permitted.js";
+import { allocate, servedBy } from "./allocation.js";
+import { unpackDemand } from "./demand.js";
+import { measure, streetClasses } from "./figures.js";
+import { metresPerPixel, objectionTo } from "./permitted.js";
 
 const CORNER_PULL = 7; // screen pixels
+const PLOT_PULL = 14; // likewise
 const LEAST_PULL = 2; // grid pixels
-
-// The other half of `RoutingTables.amounts`.
-/** @param {Amounts} amounts */
-function unpackAmounts({ weight, load, leastLog, logSteps }) {
-  const amounts = (/** @type {Ints} */ steps) =>
-    Float64Array.from(runningSum(steps), (log) => log && 2 ** (log / logSteps + leastLog));
-  return { weight: amounts(weight), load: amounts(load) };
-}
+const PLOT_MARGIN = 1.05; // so that no site is left where rounding would decide whether it is on a plot
+// A planned site lists only the prices that it pays.
+const NO_PRICES = { siteCost: 0, handlingCost: 0, openingCost: 0 };
 
 export class Trial {
   /** @type {Ints} */ demandSegments;
@@ -23,8 +20,7 @@ export class Trial {
   constructor(shared, plan) {
     this.shared = shared;
     this.plan = plan;
-    this.amounts = unpackAmounts(plan.amounts);
-    this.terms = shared.whatIf.terms;
+    this.demand = unpackDemand(plan.amounts, plan.terms);
     /** @type {TrialSite[]} */
     this.planned = plan.sites.map((site, i) => ({
       ...site,
@@ -32,11 +28,7 @@ export class Trial {
       isOpen: !site.isClosed,
     }));
     const existing = this.planned.filter((site) => !site.isNew);
-    this.today = assign(
-      shared.router,
-      existing.map((site) => ({ ...site, isOpen: true })),
-      this.terms,
-    );
+    this.today = this.servedToday(existing.map((site) => ({ ...site, isOpen: true })));
     this.references = [{ phrase: plan.phrase, figures: this.score(this.planned).figures }];
     if (plan.best) {
       const sites = [
@@ -44,7 +36,7 @@ export class Trial {
           ...site,
           isNew: true,
           isOpen: true,
-          place: this.placeNear(shared.project(site.at), 0),
+          place: this.streetNear(shared.project(site.at), LEAST_PULL),
         })),
         ...existing.map((site) => ({ ...site, isOpen: !plan.best.closed.includes(site.label) })),
       ];
@@ -53,10 +45,20 @@ export class Trial {
     this.reset();
   }
 
+  // Only the streets of it are read.
+  /** @param {PlacedSite[]} existing */
+  servedToday(existing) {
+    const { router } = this.shared;
+    if (!this.plan.servedToday) return allocate(router, existing, this.demand);
+    const site = new Int32Array(router.targetCount).fill(-1);
+    site.set(this.plan.servedToday.site, router.demandCount);
+    return servedBy(router, existing, site);
+  }
+
   /** @param {PlacedSite[]} sites */
   score(sites) {
-    const served = assign(this.shared.router, sites, this.terms);
-    return { served, figures: measure(this.shared.router, sites, served, this.amounts, this.terms) };
+    const served = allocate(this.shared.router, sites, this.demand);
+    return { served, figures: measure(this.shared.router, sites, served, this.demand) };
   }
 
   update() {
@@ -80,19 +82,29 @@ export class Trial {
   // `scale` is the number of screen pixels to a grid pixel.
   /** @param {XY} point @param {number} scale */
   placeNear(point, scale) {
-    const { index, router } = this.shared;
-    return router.withNode(index.snap(point, scale ? Math.max(LEAST_PULL, CORNER_PULL / scale) : LEAST_PULL));
+    const { plots, gridZoom } = this.shared;
+    const foot = this.streetNear(point, Math.max(LEAST_PULL, CORNER_PULL / scale));
+    if (!plots) return foot;
+    const samePlot = plots.table.samePlotMetres / metresPerPixel(this.shared.unproject(foot).lat, gridZoom);
+    return plots.landing(point, foot, Math.max(PLOT_MARGIN * samePlot, PLOT_PULL / scale));
+  }
+
+  /** @param {XY} point @param {number} pull */
+  streetNear(point, pull) {
+    return this.shared.router.withNode(this.shared.index.snap(point, pull));
   }
 
   /** @param {TrialSite} site @param {Place} place */
   move(site, place) {
+    const { whatIf, plots } = this.shared;
     const planned = this.planned[this.sites.indexOf(site)];
     if (planned && place.node === planned.place.node) {
-      Object.assign(site, planned, { objection: null });
+      Object.assign(site, NO_PRICES, planned, { objection: null });
     } else {
       const { lat, lng } = this.shared.unproject(place);
       const objection = objectionTo(place, lat, this.shared);
       Object.assign(site, { place, at: [lat, lng], title: this.nameOf(place), objection, isOpen: true });
+      Object.assign(site, whatIf.newSite, plots?.termsAt(place));
     }
     this.update();
   }
@@ -100,9 +112,9 @@ export class Trial {
   /** @param {Place} place */
   add(place) {
     const number = this.sites.filter((site) => site.isNew).length;
-    const { palette, newSite } = this.shared.whatIf;
+    const { palette } = this.shared.whatIf;
     const look = { ...palette[number % palette.length], label: `${number + 1}` };
-    const site = /** @type {TrialSite} */ ({ ...newSite, ...look, isNew: true });
+    const site = /** @type {TrialSite} */ ({ ...look, isNew: true });
     this.sites.push(site);
     this.move(site, place);
     return site;
@@ -152,7 +164,7 @@ export class Trial {
     const { router, index } = this.shared;
     const { demand, streets } = this.plan;
     if (view === "before") return { streets: streets.before, demand: demand.before };
-    const classes = streetClasses(router, this.served, this.today, scales, this.terms.within)[view]();
+    const classes = streetClasses(router, this.served, this.today, scales, this.plan.terms)[view]();
     this.demandSegments ??= Int32Array.from(demand.x, (x, i) => index.nearestSegment(x, demand.y[i]));
     return { streets: classes, demand: this.demandSegments.map((segment) => classes[segment]) };
   }
