@@ -55,7 +55,9 @@ def test_a_scan_meets_each_cost_below_its_radius_once(seed, nodes, points, direc
 
 
 @pytest.mark.parametrize("direction", DIRECTIONS)
-@given(seed=st.integers(0, 9999), nodes=st.integers(1, 120), count=st.integers(1, 40))
+@given(
+    seed=st.integers(0, 9999), nodes=st.integers(1, 120), count=st.sampled_from([1, 2, 9, 33, 70])
+)
 def test_the_two_nearest_sites(seed, nodes, count, direction):
     costs, expected = random_town(seed, nodes, 50, direction)
     sites = np.random.default_rng(seed).permutation(nodes)[:count]

@@ -80,6 +80,35 @@ def test_a_scan_gives_each_cost_below_its_radius_and_no_other(town_case, seed, l
     assert scanned(costs, sites, radius)[is_clear] == pytest.approx(expected[is_clear], rel=1e-14)
 
 
+class CutAtTheRadius(MatrixCosts):
+    """Tells the least that a scan may, in float32 where the matrix is."""
+
+    def scan(self, sites, radius, visit):
+        def visit_cut(demand, positions, block):
+            cut = np.minimum(block, radius[demand, None])
+            return visit(
+                demand, positions, block.astype(np.float32) if (cut == block).all() else cut
+            )
+
+        return super().scan(sites, radius, visit_cut)
+
+
+@pytest.mark.parametrize("most_spread", [0, 10, 1e6])
+def test_a_trip_that_is_cut_off_never_passes_for_a_cost_below_the_radius(most_spread):
+    random = np.random.default_rng(0)
+    trips, spread = (
+        random.uniform(0, 9, (500, 8)).astype(np.float32),
+        random.uniform(0, most_spread, 500),
+    )
+    costs, sites = TourCosts(CutAtTheRadius(trips), 2 / 7, spread), np.arange(8)
+    full = scanned(costs, sites, np.full(500, np.inf))
+    assert full == pytest.approx(2 / 7 * np.hypot(trips / 2, spread[:, None]), rel=1e-14)
+    for radius in (full[:, 0], np.nextafter(full[:, 0], np.inf)):
+        assert (
+            scanned(costs, sites, radius) == np.where(full < radius[:, None], full, np.inf)
+        ).all()
+
+
 def test_points_at_one_place_are_merged_only_if_their_spread_is_the_same():
     costs = TourCosts(MatrixCosts(np.array([[1.0, 2]] * 3 + [[2, 1]])), 1, np.array([5.0, 6, 5, 5]))
     assert costs.places().tolist() == [0, 1, 0, 3]
