@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 
+import geopandas as gpd
 import pytest
 
 import geochps
@@ -13,12 +14,19 @@ def names(text):
     return set(text.split())
 
 
+def with_before(text):
+    return {name + when for name in names(text) for when in ("", "_before")}
+
+
 STUDY = names("""
     network place demand weight zones existing candidates exclude crs max_snap mode cost direction
     title within x_column y_column wkt_column id_column name_column encoding decimal layer
     oneway_column speed_column speed_unit locations key_column missing_as_zero units
     capacity capacity_column load split max_trip supply supply_rate close keep
     site_cost site_cost_column unit_cost
+    stops_per_tour weight_per_stop delivery_days vehicle_cost stop_time shift route_days
+    supply_cost handling_cost handling_cost_column opening_cost opening_cost_column closing_cost
+    closing_cost_column years discount currency scale_demand served_by_column customer_column
     traffic land truck_weight truck_height truck_width truck_length
 """)
 SEARCH = names("objective method seed time_limit prove memory")
@@ -42,11 +50,12 @@ PLAN_KEYS = PROOF_KEYS | names("""
     existing opening_order settings notes changes new_site total_load max_trip supply_rate
     mean_supply_trip mean_supply_trip_before shortfall_before before_ignores_limits
     unassigned_weight diverted_weight diverted_share diverted_mean_extra diverted_worst_extra
-    traffic truck land ferry_weight
+    traffic truck land ferry_weight shortfall within_unit max_trip_unit
+    mean_cost_with_supply mean_cost_with_supply_before
 """)
 PLACE_KEYS = names("""
     id label name street lon lat demand mean_cost corner district load capacity fullness site_cost
-    supply supply_trip
+    supply supply_trip handling_cost
 """)
 
 
@@ -93,7 +102,7 @@ def test_the_members_of_results(study):
     assert public(sweep.plans[0]) == names("""
         sites existing assignments routes catchments summary p objective objective_before mean_cost
         mean_cost_before unit bound gap optimal warnings map save
-        closed money notes allocation unserved supply_routes graph
+        closed money notes allocation unserved supply_routes graph tours
     """)
     solver_s_own = names("facilities allocation")
     assert public(geochps.solve([[1]], 1)) - solver_s_own == names("""
@@ -126,9 +135,9 @@ def test_the_keys_of_a_plan(study):
     summary = grid.summary_of("site", *town.flags(out=out), "-p", 1)
     assert set(summary) == PLAN_KEYS
     assert summary["format_version"] == 1
-    assert set(summary["sites"][0]) == PLACE_KEYS | {"loss_without"}
+    assert set(summary["sites"][0]) == PLACE_KEYS | names("loss_without opening_cost")
     before = names("demand_before load_before fullness_before")
-    assert set(summary["existing"][0]) == PLACE_KEYS | before | names("snap_m closed")
+    assert set(summary["existing"][0]) == PLACE_KEYS | before | names("snap_m closed closing_cost")
     assert set(summary["opening_order"][0]) == names("id objective gain")
     assert "solve" in summary["seconds"]
 
@@ -138,8 +147,28 @@ def test_the_keys_of_money(study):
     summary = grid.summary_of(
         "site", *town.flags(out=out), "-p", 1, "--site-cost=9", "--unit-cost=1"
     )
-    parts = names("sites trips supply total")
-    assert set(summary["money"]) == parts | {f"{part}_before" for part in parts} | {"unit_cost"}
+    assert set(summary["money"]) == with_before(
+        "sites trips supply total handling one_off one_off_yearly"
+    ) | names("""
+        unit_cost per_metre per_second yearly_saving payback_years npv years discount currency
+    """)
+
+
+def test_the_keys_of_tours(study):
+    town, out = study
+    vans = "--stops-per-tour=4", "--delivery-days=200", "--route-days=1", "--vehicle-cost=1/km"
+    summary = grid.summary_of("site", *town.flags(out=out), "-p", 1, *vans)
+    assert set(summary["tours"]) == names("stops stops_per_tour routed") | with_before(
+        "distance time distance_with_supply time_with_supply"
+    )
+    assert set(summary["tours"]["routed"]) == names("""
+        days stops_a_day share_saved share_saved_error share_saved_estimate within_noise agrees
+        disagreement
+    """) | with_before("distance time cost vehicles distance_by_day")
+    assert set(summary["sites"][0]) >= names("tour_distance tour_time vehicles")
+    tours = gpd.read_file(out / "plan.gpkg", layer="tours")
+    assert set(tours) == names("site tour stops distance_m time_s geometry")
+    assert tours["stops"].sum() == summary["tours"]["routed"]["stops_a_day"]
 
 
 def test_the_keys_of_an_evaluation(study):
@@ -156,7 +185,7 @@ def test_the_keys_of_a_sweep(study):
     summary = grid.summary_of("sweep", *town.flags(out=out, seed="0-1", target="1km"), "-p", 1)
     assert set(summary) == names("""
         format_version plans best_p target target_p recurring_sites warnings settings seconds
-        today build_nothing no_plan target_proved fewest notes
+        today build_nothing no_plan target_proved fewest notes cheapest least_p
     """)
     assert set(summary["plans"][0]) == PLAN_KEYS | names("gain total_cost")
     assert set(summary["target"]) == names("measure value")

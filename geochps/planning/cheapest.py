@@ -1,6 +1,7 @@
 """Plans that were chosen by their trips say little about money. This finds the cheapest one."""
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from geochps.solver import Budget, NoPlanError, solve
 from geochps.text.units import money_text
 
 _MOST_NAMED = 5
+_WORTH_REASSIGNING = 0.001
 
 
 class Cheapest(NamedTuple):
@@ -47,9 +49,13 @@ def money_follows_trips(question: Question) -> bool:
     )
 
 
-def cheaper_text(cheapest: Sequence[Cheapest], total: float) -> str:
-    """`cheapest` is by weight column, and `total` their mean cost. The first is named."""
-    plan, _, p = cheapest[0]
+def cheaper_text(cheapest: Sequence[Cheapest], rivals: Sequence[Assessment], least: float) -> str:
+    """Says so if the `cheapest` of the weight columns cost less on average than the best of their
+    rivals, at `least`. The first is named."""
+    total, (plan, _, p) = fmean(each.plan.objective for each in cheapest), cheapest[0]
+    has_same_sites = any(np.array_equal(plan.open_facilities, x.open_facilities) for x in rivals)
+    if total >= least * (1 - (_WORTH_REASSIGNING if has_same_sites else 1e-9)):
+        return ""
     study = plan.question.study
     streets = study.street_names.at(plan.nodes)
     names = [a or b or c for a, b, c in zip(plan.sites.names, streets, plan.sites.ids, strict=True)]
@@ -61,5 +67,5 @@ def cheaper_text(cheapest: Sequence[Cheapest], total: float) -> str:
     return (
         "Money did not choose the sites here. A cheaper plan, at a total cost of "
         f"{money_text(total, plan.question.currency)}, "
-        f"{' and '.join(deeds) or 'changes no site'}: `objective=cost` with `p={p}` finds it."
+        f"{' and '.join(deeds) or 'only reassigns the demand'}: `objective=cost` with `p={p}` finds it."
     )

@@ -66,9 +66,8 @@ def _with_cheapest(result: Result, run: StudyRun) -> Result:
     found = run.cheapest([result.plan], result.p or 0)
     if not (found and result.plan.money):
         return result
-    total, warnings = found[0].plan.objective, result.warnings
-    if total < result.plan.money.total * (1 - 1e-9):
-        warnings += (worded(cheaper_text(found, total)),)
+    text = cheaper_text(found, [result.plan], result.plan.money.total)
+    warnings = (*result.warnings, worded(text)) if text else result.warnings
     return replace(result, cheapest=found[0], warnings=warnings)
 
 

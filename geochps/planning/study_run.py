@@ -114,6 +114,11 @@ class StudyRun:
         """Given the `best` plan and its search, the solution is a proposal."""
         (today, reassigned), budget = self._today[question.column], self.budget.share(time_share)
         plan, is_as_best = assess(question, Service(solution), budget), today is reassigned
+        if not (plan.changes_sites or reassigned.ignores_limits):
+            # Two searches shared out the demand among the same sites. The better stands for both.
+            sense = question.goal.sense
+            plan = reassigned = min(reassigned, plan, key=lambda each: sense * each.objective)
+            today = plan if is_as_best else today
         if is_shown:
             check_shift(plan)
             today, plan = self._with_days(today, plan)

@@ -88,6 +88,10 @@ class Assessment:
         return self.labels[:-1][~self.is_open].tolist()
 
     @property
+    def open_facilities(self) -> Ints:
+        return np.sort(self.facilities[self.is_open])
+
+    @property
     def changes_sites(self) -> bool:
         return bool(self.is_new.any() or self.closed)
 

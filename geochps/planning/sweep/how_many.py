@@ -104,12 +104,16 @@ class SweepResult:
         return min(self.best_seeds(total_cost), default=None)
 
     @cached_property
+    def cost_today(self) -> float | None:
+        """With the demand shared out as in the plans. None if today's sites cannot cope."""
+        has_cost = self.today_is_feasible and self.results[0].plan.money
+        return self._least([result.reassigned for result in self.results]) if has_cost else None
+
+    @cached_property
     def cost_of_no_change(self) -> float | None:
-        """Of today's sites, used as well as is known. None if they cannot cope."""
-        if not (self.today_is_feasible and self.results[0].plan.money):
-            return None
+        """The same, or less if money would share the demand out in another way."""
         known = [*(x.reassigned for x in self.results), *(x.plan for x in self.cheapest)]
-        return self._least([plan for plan in known if not plan.changes_sites])
+        return self.cost_today and self._least([plan for plan in known if not plan.changes_sites])
 
     def _least(self, plans: list[Assessment]) -> float:
         """The least total cost in each weight column, on average."""
@@ -133,11 +137,10 @@ class SweepResult:
     @property
     def cheaper(self) -> str:
         """Says so, if money would choose a cheaper plan than any of these, and than today's."""
-        least = min(self.totals.values(), default=math.inf)
-        if self.today_is_feasible:
-            least = min(least, self._least([result.reassigned for result in self.results]))
-        is_cheaper = self._cheapest_total * (1 + 1e-9) < least
-        return cheaper_text(self.cheapest, self._cheapest_total) if is_cheaper else ""
+        rivals, least = [x.plan for x in self.results], min(self.totals.values(), default=math.inf)
+        if self.cost_today is not None:
+            rivals, least = [*rivals, self.results[0].reassigned], min(least, self.cost_today)
+        return cheaper_text(self.cheapest, rivals, least) if self.cheapest else ""
 
     @property
     def money_bound(self) -> float | None:
@@ -236,12 +239,12 @@ class SweepResult:
             return
         if self.cheaper:
             yield self.cheaper
-        elif self.build_nothing:
-            now = self.cost_of_no_change
+        if self.build_nothing:
+            now = self.cost_today
             text = f"No plan pays for itself: with no new site the total cost is {now:,.2f}"
             other = f", and the cheapest plan here (p = {best_p}) costs {totals[best_p]:,.2f}"
             yield f"{text}{other * bool(best_p)}."
-        elif len(totals) > 1 and best_p == max(totals):
+        elif not self.cheaper and len(totals) > 1 and best_p == max(totals):
             text = f"The cheapest plan is the largest one tried (p = {best_p}), so more sites"
             yield f"{text} may cost less still. Widen `p`."
         if any(result.plan.unassigned.any() for result in self.results):

@@ -74,11 +74,11 @@ def _report(result: Result, sweep: SweepResult | None) -> Iterator[list[Any]]:
 def _figures(result: Result) -> Iterator[list[Any]]:
     units, proof = _units(result), result.proof
     units |= {"trip": units["cost"], "distance": "m", "hours": "s", "years": "years"}
-    units["money"] = result.question.currency
     for figure, before, after in result.readings:
         unit = f" ({units[figure.kind]})" if units.get(figure.kind) else ""
         cells = (_share(x) if figure.kind == "share" else x for x in (before, after))
         yield [words.label(figure, result) + unit, *cells]
+    yield ["Currency", None, result.question.currency or None]
     yield [f"Objective ({units['objective']})", result.objective_before, result.plan.objective]
     yield [f"Bound ({units['objective']})", None, proof.bound]
     yield ["Gap", None, _share(plain(proof.gap))]

@@ -102,7 +102,7 @@ def investment_text(result: Result) -> str:
     def money(amount: float | None) -> str:
         return value_text(amount, "money", result)
 
-    if once is None or not (once or saving):
+    if once is None or not result.plan.changes_sites:
         return ""
     if saving is None:
         return f"It costs {money(once)} once."

@@ -22,17 +22,17 @@ def sweep_headline(sweep: SweepResult) -> str:
     first = sweep.results[0]
     if first.has_before and not sweep.today_is_feasible:
         return f"{CANNOT_COPE}. {_on_least(sweep)}"
-    if sweep.cheaper or not sweep.build_nothing:
+    if not sweep.build_nothing:
         return worded(sweep.cheaper)
     now, bound = sweep.cost_of_no_change or 0.0, sweep.money_bound
-    today = f"today's sites, at {_money(now, sweep)}{_average(sweep)}"
-    plans = f"allowed plan with up to {count_text(sweep.most_p, 'new site')}"
+    sites = "sites, reassigned," if first.today is not first.reassigned else "sites"
+    today = f"Today's {sites} cost {_money(sweep.cost_today, sweep)}{_average(sweep)}."
+    change = f"allowed change with up to {count_text(sweep.most_p, 'new site')}"
     if bound is None or bound < now * (1 - CLOSE_GAP):
-        return f"Build nothing, unless more search does better: no plan was found to beat {today}."
+        return f"Build nothing, unless more search does better: no change was found to pay. {today}"
     if bound < now * (1 - 1e-9):
-        margin = gap_percent(1 - bound / now)
-        return f"Build nothing: no {plans} is over {margin} cheaper than {today}."
-    return f"Build nothing: no {plans} costs less than {today}."
+        return f"Build nothing: no {change} saves over {gap_percent(1 - bound / now)}. {today}"
+    return f"Build nothing: no {change} pays. {today}"
 
 
 def _on_least(sweep: SweepResult) -> str:
@@ -74,7 +74,10 @@ def marks(p: int | None, sweep: SweepResult) -> list[str]:
         is_todays = sweep.today_is_feasible and (now or 0) <= sweep.totals[sweep.best_p] * (
             1 + 1e-12
         )
-        winners["cheapest here" if sweep.cheaper else "cheapest"] = is_todays, sweep.best_p
+        winners["cheapest here" if sweep.cheaper and not sweep.build_nothing else "cheapest"] = (
+            is_todays,
+            sweep.best_p,
+        )
     if target := sweep.target:
         winners["target"] = target.is_reached_today, target.p
     return [
@@ -85,7 +88,7 @@ def marks(p: int | None, sweep: SweepResult) -> list[str]:
 
 
 def _on_cost(sweep: SweepResult) -> str:
-    best_p, now = sweep.best_p, sweep.cost_of_no_change
+    best_p, now = sweep.best_p, sweep.cost_today
     if best_p is None:
         return ""
     sites, total = size_text(best_p, sweep.results[0]), sweep.totals[best_p]
