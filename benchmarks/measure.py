@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple, TypeVar
 
 Result = TypeVar("Result")
@@ -45,6 +46,18 @@ class Run(NamedTuple):
 PROCESS_HEADINGS = ("Seconds", "Peak GB", "Gap")
 
 
+def _checkouts() -> dict[str, Path]:
+    """GEOCHPS_BASELINE may name a checkout of another commit, to be run turn about with this."""
+    baseline = os.environ.get("GEOCHPS_BASELINE")
+    return {"This commit": Path(__file__).parents[1]} | (
+        {"Baseline": Path(baseline)} if baseline else {}
+    )
+
+
+def turn_headings() -> list[str]:
+    return [f"{name}, {unit}" for name in _checkouts() for unit in ("s", "GB")]
+
+
 @dataclass(frozen=True)
 class Bench:
     data: Path
@@ -61,6 +74,19 @@ class Bench:
     def geochps(self, command: str, *words: object, **environment: str) -> Run:
         out = () if command == "solve" else ("--out", self.map.parent)
         return self.python("-m", "geochps", command, *words, *out, "--json", **environment)
+
+    def turn_about(self, *flags: object, runs: int = 5) -> list[str]:
+        """The middle of some runs of `site` in each checkout, under `turn_headings`."""
+        words = "-P", "-m", "geochps", "site", *flags, "--out", self.map.parent
+        turns = [
+            [
+                x
+                for path in _checkouts().values()
+                for x in self.python(*words, PYTHONPATH=str(path))[:2]
+            ]
+            for _ in range(runs)
+        ]
+        return [f"{median(column):.2f}" for column in zip(*turns, strict=True)]
 
     @property
     def map(self) -> Path:

@@ -1,13 +1,12 @@
 """Trips in two whole extracts against OSRM and Valhalla, and what the road rules cost to run."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import Bench, percent, row, table
+from benchmarks.measure import Bench, percent, row, table, turn_headings
 from geochps.arrays import Floats, Ints
 from geochps.network.rules.vehicles import Vehicle
 from geochps.network.snapping import split
@@ -19,7 +18,6 @@ from geochps.planning.study.street_graph import DISTANCE, StreetGraph
 CITIES = ("newport", "malta")
 VALHALLA_LORRY = Vehicle("truck", weight_t=21.77, height_m=4.11, width_m=2.6, length_m=21.64)
 MARGIN = 0.05
-_RUNS = 5
 
 
 def run(bench: Bench) -> None:
@@ -84,27 +82,12 @@ def _against_osrm(ours_m: Floats, trips: pd.DataFrame) -> tuple[str, ...]:
 
 
 def _whole_runs(bench: Bench, folders: dict[str, Path]) -> None:
-    """GEOCHPS_BASELINE may name a checkout of another commit, to be run turn about with this."""
-    sources = {"This commit": Path(__file__).parents[1]}
-    if baseline := os.environ.get("GEOCHPS_BASELINE"):
-        sources["Baseline"] = Path(baseline)
-    table("Files to map, p = 5", *(f"{name}, {unit}" for name in sources for unit in ("s", "GB")))
+    table("Files to map, p = 5", *turn_headings())
     for city, folder in folders.items():
         points = pd.read_csv(folder / "points.csv")
         files = {role: bench.scratch / f"{role}.csv" for role in ("site", "demand")}
         points[points.role == "site"][["lon", "lat"]].head(3).to_csv(files["site"], index=False)
         points[points.role != "site"][["lon", "lat"]].to_csv(files["demand"], index=False)
-        words = ["-P", "-m", "geochps", "site", "--network", folder / "extract.osm.pbf", "-p", 5]
-        words += [
-            "--demand",
-            files["demand"],
-            "--existing",
-            files["site"],
-            "--out",
-            bench.map.parent,
-        ]
-        runs = [
-            [bench.python(*words, PYTHONPATH=str(source))[:2] for source in sources.values()]
-            for _ in range(_RUNS)
-        ]
-        row(city, *(f"{figure:.2f}" for figure in np.median(runs, axis=0).ravel()))
+        words = ["--network", folder / "extract.osm.pbf", "-p", 5]
+        words += ["--demand", files["demand"], "--existing", files["site"]]
+        row(city, *bench.turn_about(*words))

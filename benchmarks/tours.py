@@ -1,54 +1,84 @@
 """The estimate of tours against routed days, for today's sites and the median's three more."""
 
 from pathlib import Path
-from typing import Any
+from statistics import median
 
-import numpy as np
+import pandas as pd
 
 import geochps
-from benchmarks.measure import Bench, row, table, timed
-from geochps.network.sources.opening import load_streets
-from geochps.planning.study.street_graph import DISTANCE
-from geochps.planning.tours.days import saving
-from geochps.planning.tours.deliveries import Tours
-from tests.planning.tours.cases import Case
+from benchmarks.measure import PROCESS_HEADINGS, Bench, row, table
 
-STOPS_A_DAY, ROUTED_DAYS, TRAFFIC, SHIFT_S = 985, 3, 1.5, 8 * 3600
+STOPS_A_DAY, DAYS, ROUTED_DAYS = 985, 300, 3
 MINUTES_A_STOP = {10: 15, 40: 7, 120: 2.5}  # by the stops of a tour
+SAMPLE = Path(__file__).parents[1] / "sample_data"
 
 
 def run(bench: Bench) -> None:
-    sample = Path(__file__).parents[1] / "sample_data"
     cities = {
-        "Sample city": (sample, "zones.geojson", "warehouses.csv", "population", 2000),
-        "Porto": (bench.data / "porto", "demand.gpkg", "facilities.csv", "N_INDIVIDUOS", 1000),
-        "Newport": (bench.data / "newport", "demand.gpkg", "facilities.csv", None, 1000),
-        "Las Palmas": (bench.data / "las_palmas", "population.tif", "facilities.csv", None, 1000),
+        "Sample city": _files(SAMPLE, "zones.geojson", "warehouses.csv") | {"max_snap": 2000},
+        "Porto": _files(bench.data / "porto", "demand.gpkg"),
+        "Newport": _files(bench.data / "newport", "demand.gpkg"),
+        "Las Palmas": _files(bench.data / "las_palmas", "population.tif"),
     }
     table(
-        *("City", "Stops a tour", "Km a day, routed", "Estimated"),
-        *("Saved, routed", "Estimated", "Seconds to route"),
+        *("City", "Stops a tour", "Km a day today, routed", "Estimated"),
+        *("Distance saved, routed", "Estimated", "Seconds to route and describe"),
     )
-    for city, (folder, demand, existing, weight, max_snap) in cities.items():
-        case = _with_three_more(folder, demand, existing, weight=weight, max_snap=max_snap)
-        counts = len(case.nodes) - 3, len(case.nodes)
-        networks = [case.network(count) for count in counts]
-        for stops, minutes in MINUTES_A_STOP.items():
-            tours = Tours(stops, case.weights.sum() / STOPS_A_DAY, 1, 60 * minutes, SHIFT_S)
-            before_m, after_m = (case.estimated(tours, count)[0] for count in counts)
-            (today, plan), seconds = timed(case.routed, tours, networks, ROUTED_DAYS)
-            routed_m = today.distance_m.mean()
-            saved, error = np.divide(saving(today, plan, DISTANCE), routed_m)
-            distances = f"{routed_m / 1000:,.0f}", f"{before_m / routed_m - 1:+.1%}"
-            savings = f"{saved:.1%} ± {100 * error:.1f}", f"{1 - after_m / before_m:.1%}"
-            row(city, stops, *distances, *savings, f"{seconds:.0f}")
+    for city, study in cities.items():
+        _estimate_and_days(city, study)
+    _rent(cities["Sample city"])
+    _whole_runs(bench, cities["Porto"])
 
 
-def _with_three_more(folder: Path, demand: str, existing: str, **options: Any) -> Case:
-    network = folder / "streets.osm.pbf"
-    plan = geochps.site(
-        network=network, demand=folder / demand, existing=folder / existing, p=3, **options
-    ).summary
-    sites = [(site["lon"], site["lat"]) for site in (*plan["existing"], *plan["sites"])]
-    streets = load_streets(network, "drive").in_traffic(TRAFFIC)
-    return Case.of(streets, folder / demand, sites, **options)
+def _files(folder: Path, demand: str, existing: str = "facilities.csv") -> dict[str, object]:
+    names = {"network": "streets.osm.pbf", "demand": demand, "existing": existing}
+    return {role: folder / name for role, name in names.items()}
+
+
+def _vans(total_weight: float, stops: int) -> dict[str, object]:
+    weight = total_weight / STOPS_A_DAY / DAYS
+    return {"stops_per_tour": stops, "weight_per_stop": weight, "delivery_days": DAYS}
+
+
+def _estimate_and_days(city: str, study: dict[str, object]) -> None:
+    plain = geochps.site(p=3, **study)
+    plots = pd.DataFrame(plain.sites[["lon", "lat"]])
+    for stops, minutes in MINUTES_A_STOP.items():
+        options = _vans(plain.summary["total_weight"], stops) | {"route_days": ROUTED_DAYS}
+        options |= {"stop_time": f"{minutes}min", "shift": "8h", "traffic": 1.5}
+        summary = geochps.site(p=3, candidates=plots, **study, **options).summary
+        tours, routed = summary["tours"], summary["tours"]["routed"]
+        today_m = routed["distance_before"]
+        distances = (
+            f"{today_m / DAYS / 1000:,.0f}",
+            f"{tours['distance_before'] / today_m - 1:+.1%}",
+        )
+        saved = f"{routed['share_saved']:.1%} ± {100 * routed['share_saved_error']:.1f}"
+        estimated, seconds = routed["share_saved_estimate"], summary["seconds"]["describe"]
+        row(city, stops, *distances, saved, f"{estimated:.1%}", f"{seconds:.0f}")
+
+
+def _rent(study: dict[str, object]) -> None:
+    options = _vans(geochps.site(p=0, **study).summary["total_weight"], 40)
+    options |= {"vehicle_cost": "1/km", "site_cost": 30_000, "route_days": ROUTED_DAYS}
+    table("Sample city, a rent of 30,000", "New sites", "Saved on tours", "Routed", "Agree")
+    for work, asked in {"The least money": {"objective": "cost"}, "The best one": {"p": 1}}.items():
+        plan = geochps.site(**study, **options, **asked)
+        routed, money = plan.summary["tours"]["routed"], plan.summary["money"]
+        saved = money["trips_before"] - money["trips"], routed["cost_before"] - routed["cost"]
+        row(work, len(plan.sites), *(f"{x:,.0f}" for x in saved), routed["agrees"])
+
+
+def _whole_runs(bench: Bench, study: dict[str, object]) -> None:
+    plain = [f"--{role}={path}" for role, path in study.items()] + ["-p", "5"]
+    vans = [*plain, "--stops-per-tour=40", "--weight-per-stop=0.7844", f"--delivery-days={DAYS}"]
+    priced = [*vans, "--vehicle-cost=0.9/km", "--vehicle-cost=32/h", "--stop-time=7min"]
+    works = {"Plain": plain, "With tours": vans, "With tours and two prices": priced}
+    works["The same, the least money"] = [*priced, "--objective=cost", "--site-cost=2000"]
+    works["With tours, and three routed days"] = [*vans, f"--route-days={ROUTED_DAYS}"]
+    turns = [[bench.geochps("site", *words) for words in works.values()] for _ in range(5)]
+    table("Porto, p = 5, zones spread", *PROCESS_HEADINGS, "Times the plain run")
+    plain_s = median(turn[0].seconds for turn in turns)
+    for work, runs in zip(works, zip(*turns, strict=True), strict=True):
+        middle = sorted(runs)[len(runs) // 2]
+        row(work, *middle.cells, f"{middle.seconds / plain_s:.2f}")

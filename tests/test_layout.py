@@ -75,13 +75,10 @@ def test_no_module_name_means_two_things():
     assert [name for name, count in names.items() if count > 1] == []
 
 
-def test_no_class_of_the_solver_shares_its_name():
-    def classes(folder):
-        texts = (path.read_text("utf-8") for path in folder.rglob("*.py"))
-        return Counter(name for text in texts for name in re.findall(r"(?m)^class (\w+)", text))
-
-    everywhere = classes(PACKAGE)
-    assert [name for name in classes(PACKAGE / "solver") if everywhere[name] > 1] == []
+def test_no_class_name_means_two_things():
+    texts = (path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
+    names = Counter(name for text in texts for name in re.findall(r"(?m)^class _?(\w+)", text))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_solver_names_no_flag():

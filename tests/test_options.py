@@ -38,8 +38,8 @@ def test_help_shows_nothing_of_the_code(command):
 
 def test_python_is_told_of_its_own_keywords():
     assert worded("Use `split`, or `supply_rate=1.5`.") == "Use split=True, or supply_rate=1.5."
-    with pytest.raises(geochps.InputError, match=r'within="10min" is a time.*Add cost="time"'):
-        geochps.site(None, "missing.csv", 1, within="10min")
+    with pytest.raises(geochps.InputError, match=r'within="1:30" is ambiguous'):
+        geochps.site(None, "missing.csv", 1, within="1:30")
 
 
 def test_each_front_words_options_and_leaves_other_backticks_alone():

@@ -8,9 +8,15 @@ from geochps.cli import terminal
 from geochps.cli.plan_tables import Record, place, show_small_print
 from geochps.report.wording import plan_figures as words
 from geochps.report.wording.figure_text import count_text, share_text
-from geochps.report.wording.money_and_tours import basis
+from geochps.report.wording.money_and_tours import basis, routed_text
 from geochps.report.wording.proofs import gap_cell, stop_text
-from geochps.report.wording.verdicts import marks, sweep_figures, sweep_headline, sweep_verdicts
+from geochps.report.wording.verdicts import (
+    marks,
+    size_text,
+    sweep_figures,
+    sweep_headline,
+    sweep_verdicts,
+)
 
 if TYPE_CHECKING:
     from geochps.planning.result import Result
@@ -31,6 +37,8 @@ def show_sweep(sweep: SweepResult) -> None:
     if verdicts := sweep_verdicts(sweep):
         terminal.say()
         terminal.say(" ".join(verdicts), "" if headline else "bold")
+    if routed := routed_text(shown := sweep.results[sweep.shown]):
+        terminal.say(f"With {size_text(shown.p, shown)}: {routed} summary.json has each plan's.")
     recurring = [
         {
             **place(site, "Recurring site"),

@@ -93,8 +93,8 @@ class TripOptions(Group):
         return self.trip(self.within, "`within`")
 
     def trip(self, typed: str | float | None, name: str) -> float | None:
-        return None if typed is None else parse_trip(typed, self.kind_of(typed), name)
+        return None if typed is None else parse_trip(typed, self.kind_of(typed, name), name)
 
-    def kind_of(self, typed: str | float | None) -> str:
+    def kind_of(self, typed: str | float | None, name: str = "") -> str:
         """What a reach or a limit is measured by. A bare one is by `cost`."""
-        return (typed and trip_kind(typed)) or self.cost
+        return (typed and trip_kind(typed, name)) or self.cost

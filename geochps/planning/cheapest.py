@@ -14,6 +14,7 @@ from geochps.solver import Budget, NoPlanError, solve
 from geochps.text.units import money_text
 
 _MOST_NAMED = 5
+_NOT_BY_MONEY = "Money did not choose the sites here."
 _WORTH_REASSIGNING = 0.001
 
 
@@ -35,17 +36,42 @@ def cheapest_plan(rival: Assessment, p: int, budget: Budget) -> Cheapest | None:
     return Cheapest(plan, proof_of(plan, solution, solution), p)
 
 
+def sites_are_priced_apart(question: Question) -> bool:
+    """Whether it matters to the money which sites open or close, apart from their trips."""
+    amounts, q = question.facilities.amounts, len(question.existing)
+    of_new = amounts[["site_cost", "opening_cost"]].iloc[q:].nunique().max()
+    return bool(
+        question.request.change.closures or max(of_new, amounts["handling_cost"].nunique()) > 1
+    )
+
+
 def money_follows_trips(question: Question) -> bool:
     """Whether, of the plans with as many sites, that with the best objective is the cheapest."""
-    goal, amounts, q = question.goal, question.facilities.amounts, len(question.existing)
-    is_uniform = (amounts[["site_cost", "opening_cost"]].iloc[q:].nunique() <= 1).all()
-    return bool(
-        goal.is_sum
-        and not goal.needs_reach
-        and question.price.measure == question.steering.measure
-        and not question.request.change.closures
-        and is_uniform
-        and amounts["handling_cost"].nunique() <= 1
+    is_median = question.goal.is_sum and not question.goal.needs_reach
+    is_alike = question.price.measure == question.steering.measure
+    return is_median and is_alike and not sites_are_priced_apart(question)
+
+
+def has_idle_site(plan: Assessment) -> bool:
+    """Whether some new site may save less than it costs."""
+    question, amount = plan.question, plan.sites.amount
+    cost = (amount("site_cost") + amount("opening_cost") / question.request.money.annuity)[
+        plan.is_new
+    ]
+    if not money_follows_trips(question):
+        return bool(cost.any())
+    return bool((question.price.rate * plan.worth.losses < cost).any())
+
+
+def dearer_text(plan: Assessment, today: Assessment) -> str:
+    """Says so if to change nothing is cheaper."""
+    is_allowed = len(today.sites) and not (today.ignores_limits or today.unassigned.any())
+    if not (is_allowed and plan.money and today.money and today.money.total < plan.money.total):
+        return ""
+    return (
+        f"{_NOT_BY_MONEY} To keep today's sites costs less: "
+        f"{money_text(today.money.total, plan.question.currency)}. "
+        "`objective=cost` finds the cheapest plan."
     )
 
 
@@ -56,16 +82,15 @@ def cheaper_text(cheapest: Sequence[Cheapest], rivals: Sequence[Assessment], lea
     has_same_sites = any(np.array_equal(plan.open_facilities, x.open_facilities) for x in rivals)
     if total >= least * (1 - (_WORTH_REASSIGNING if has_same_sites else 1e-9)):
         return ""
-    study = plan.question.study
-    streets = study.street_names.at(plan.nodes)
-    names = [a or b or c for a, b, c in zip(plan.sites.names, streets, plan.sites.ids, strict=True)]
+    corners = plan.question.study.street_names.corners(plan.nodes)
+    names = [a or b or c for a, b, c in zip(plan.sites.names, corners, plan.sites.ids, strict=True)]
     deeds = []
     for verb, is_meant in (("opens", plan.is_new), ("closes", ~plan.is_open)):
         if len(sites := np.flatnonzero(is_meant)):
             listed = ", ".join(names[site] for site in sites)
             deeds.append(f"{verb} {listed if len(sites) <= _MOST_NAMED else f'{len(sites)} sites'}")
+    deed, money = " and ".join(deeds) or "only reassigns", money_text(total, plan.question.currency)
     return (
-        "Money did not choose the sites here. A cheaper plan, at a total cost of "
-        f"{money_text(total, plan.question.currency)}, "
-        f"{' and '.join(deeds) or 'only reassigns the demand'}: `objective=cost` with `p={p}` finds it."
+        f"{_NOT_BY_MONEY} A cheaper plan, at a total cost of {money}, {deed}: "
+        f"`objective=cost` with `p={p}` finds it."
     )

@@ -8,7 +8,13 @@ from geochps.checks import check_whole
 from geochps.errors import InputError
 from geochps.inputs.read_options import NO_WEIGHT
 from geochps.planning import evaluation
-from geochps.planning.cheapest import cheaper_text, money_follows_trips
+from geochps.planning.cheapest import (
+    cheaper_text,
+    dearer_text,
+    has_idle_site,
+    money_follows_trips,
+    sites_are_priced_apart,
+)
 from geochps.planning.recorded_options import flags, ranges_text
 from geochps.planning.refusals import explained
 from geochps.planning.request import Request, Source
@@ -43,19 +49,19 @@ def run_site(asked: Request | Study, p: int | None) -> Result:
     run = StudyRun(asked, builds=p != 0)
     question, search = run.first, run.first.search()
     _check_enough_candidates(run.study, p or 0)
-    is_in_doubt = _may_cost_less(question) and not money_follows_trips(question)
+    is_in_doubt = _may_cost_less(question) and sites_are_priced_apart(question)
     with run.solving("Choosing sites", compares=is_in_doubt) as budget:
         try:
             solution = solve(question.problem, p, search, budget)
         except NoPlanError:
-            if p != 0 or request.change.closures or not (served := _what_fits(question, budget)):
+            is_short = p == 0 and not request.change.closures
+            is_short &= all(limit.option != "shift" for limit in question.limits)
+            if not is_short or not (served := _what_fits(question, budget)):
                 raise
             solution = served
     with run.stopwatch.stage("describe", "Describing the plan"):
         result = run.result(question, solution, p, search.seed, 0.5 if is_in_doubt else 1.0)
-    if is_in_doubt and not result.is_today:
-        result = _with_cheapest(result, run)
-    return replace(result, seconds=run.stopwatch.seconds)
+    return replace(_with_cheapest(result, run), seconds=run.stopwatch.seconds)
 
 
 def _may_cost_less(question: Question) -> bool:
@@ -63,12 +69,16 @@ def _may_cost_less(question: Question) -> bool:
 
 
 def _with_cheapest(result: Result, run: StudyRun) -> Result:
-    found = run.cheapest([result.plan], result.p or 0)
-    if not (found and result.plan.money):
+    """Where trips chose the plan, say if money would choose a cheaper one."""
+    plan, question, found = result.plan, result.question, []
+    if not (_may_cost_less(question) and plan.money) or plan.unassigned.any():
         return result
-    text = cheaper_text(found, [result.plan], result.plan.money.total)
+    text = dearer_text(plan, result.reassigned)
+    if sites_are_priced_apart(question) or (has_idle_site(plan) and not text):
+        found = run.cheapest([plan], result.p or 0)
+    text = cheaper_text(found, [plan], plan.money.total) if found else text
     warnings = (*result.warnings, worded(text)) if text else result.warnings
-    return replace(result, cheapest=found[0], warnings=warnings)
+    return replace(result, cheapest=found[0] if found else None, warnings=warnings)
 
 
 def _what_fits(question: Question, budget: Budget) -> Solution | None:
@@ -88,13 +98,14 @@ def run_evaluate(request: Request, proposed: Source) -> Result:
     _check_one_scenario(request)
     run = StudyRun(request, builds=True, proposed=proposed)
     question, p, (seed,) = run.first, len(run.study.proposed), request.searching.seeds
-    with run.solving("Finding the best plan to compare") as budget:
+    is_in_doubt = _may_cost_less(question) and sites_are_priced_apart(question)
+    with run.solving("Finding the best plan to compare", compares=is_in_doubt) as budget:
         own = evaluation.proposal(question, budget.share(0.25))
         best = evaluation.best_to_compare(question, own, budget)
     with run.stopwatch.stage("describe", "Describing the plan"):
         rival = run.result(question, best, p, seed, 0.5, is_shown=False)
         result = run.result(question, own, p, seed, best=(rival, best))
-    return replace(result, seconds=run.stopwatch.seconds)
+    return replace(_with_cheapest(result, run), seconds=run.stopwatch.seconds)
 
 
 def run_sweep(
@@ -124,7 +135,7 @@ def run_sweep(
             columns = [column or NO_WEIGHT for column in run.questions]
             given = flags(run.study, p=ranges_text(ps), weight=columns, seed=seeds, target=target)
             sweep = SweepResult(*_sweep_results(run, answers), count, given)
-        if is_in_doubt and sweep.best_p is not None:
+        if is_in_doubt and sweep.best_p is not None and sweep.serves_all:
             rivals = [result.plan for result in sweep.best_seeds(total_cost)[sweep.best_p]]
             sweep = replace(sweep, cheapest=run.cheapest(rivals, sweep.most_p))
         if prover:

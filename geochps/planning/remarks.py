@@ -112,7 +112,7 @@ def _on_tours(plan: Assessment, today: Assessment) -> Iterator[str]:
     if stops < tours.stops_per_tour:
         whole = "a whole day" + " or a `shift`" * bool(tours.shift_s)
         yield f"Tours are counted with {stops:,} stops, since {whole} holds no more."
-    if finding := beyond_shift(today):
+    if not today.ignores_limits and (finding := beyond_shift(today)):
         yield f"From today's sites {finding}. Those stops are counted all the same."
     if estimate.is_too_sparse(plan.demand) and not plan.days:
         yield (

@@ -143,8 +143,8 @@ class Request:
                 "`key_column` names the codes to look up in a gazetteer, and none was given. "
                 "Name its file with `locations`."
             )
-        self._check_prices()
         self.trips.trip(self.capacity.max_trip, "`max_trip`")
+        self._check_prices()
         self._check_terms_are_kept()
         if self.has_any("served_by_column") and not self.has_any("existing"):
             raise InputError(

@@ -112,6 +112,15 @@ class Result:
     def figures(self) -> dict[str, Reading]:
         return read_figures(self.today, self.plan)
 
+    @cached_property
+    def figures_of_sites(self) -> dict[str, Reading]:
+        """Against today's sites once they are reassigned."""
+        return (
+            self.figures
+            if self.today is self.reassigned
+            else read_figures(self.reassigned, self.plan)
+        )
+
     @property
     def readings(self) -> list[Reading]:
         """The figures that people are shown."""

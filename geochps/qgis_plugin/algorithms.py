@@ -27,7 +27,7 @@ _COMMON_HELP = (
 )
 
 
-class Study(QgsProcessingAlgorithm):
+class StudyAlgorithm(QgsProcessingAlgorithm):
     TITLE: str
     HELP: str
     OUTPUTS = outputs.PLAN
@@ -47,7 +47,7 @@ class Study(QgsProcessingAlgorithm):
     def icon(self) -> QIcon:
         return QIcon(str(Path(__file__).with_name("icon.svg")))
 
-    def createInstance(self) -> Study:
+    def createInstance(self) -> StudyAlgorithm:
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
@@ -102,7 +102,7 @@ def _conflict(values: dict[str, Any]) -> str:
     return ""
 
 
-class Site(Study):
+class SiteAlgorithm(StudyAlgorithm):
     TITLE = "Choose new sites"
     HELP = (
         "Finds where new warehouses, depots or shops shorten trips the most, given the sites that "
@@ -111,7 +111,7 @@ class Site(Study):
     )
 
 
-class Sweep(Study):
+class SweepAlgorithm(StudyAlgorithm):
     TITLE = "Compare numbers of sites"
     HELP = (
         "Makes a plan for each number of new sites, and shows what each added site gains. "
@@ -121,6 +121,6 @@ class Sweep(Study):
     OUTPUTS = outputs.SWEEP
 
 
-class Evaluate(Study):
+class EvaluateAlgorithm(StudyAlgorithm):
     TITLE = "Evaluate proposed sites"
     HELP = "Scores your own sites, and says how far they fall short of the best plan with as many."

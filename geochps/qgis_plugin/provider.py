@@ -7,7 +7,7 @@ from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithms import Evaluate, Site, Sweep
+from .algorithms import EvaluateAlgorithm, SiteAlgorithm, SweepAlgorithm
 from .command import SETTING, SETTING_LABEL
 
 
@@ -36,7 +36,7 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Site, Sweep, Evaluate):
+        for algorithm in (SiteAlgorithm, SweepAlgorithm, EvaluateAlgorithm):
             self.addAlgorithm(algorithm())
 
 

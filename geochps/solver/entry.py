@@ -133,14 +133,16 @@ def _objective_before(problem: Problem, search: Search, budget: Budget) -> float
 def _count_warning(problem: Problem, result: SearchResult, p: int) -> str:
     terms, q = problem.terms, len(problem.existing)
     opened = np.count_nonzero(result.facilities >= q)
+    is_proved = result.bound == result.objective
+    none = "no candidate improves" if is_proved else "the search found no candidate that improves"
     if terms.close and p:
         if np.count_nonzero(problem.may_close) + p == terms.close:
             return "`close` and `keep` leave no room for a new site."
-        return "" if opened else "No move helps: no candidate improves on the existing sites."
+        return "" if opened else f"No move helps: {none} on the existing sites."
     if opened >= p:
         return ""
     if not opened:
-        return "No new site helps: no candidate improves on the existing sites."
+        return f"No new site helps: {none} on the existing sites."
     verb = "helps" if opened == 1 else "help"
     return f"Only {opened} of the {p} new sites {verb}; the rest would add nothing."
 

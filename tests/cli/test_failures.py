@@ -25,7 +25,7 @@ def the_error(run, status):
         ("site", 8, {}, "7 allowed candidates"),
         ("site", 1, {"mode": "fly"}, "drive, walk, bike"),
         ("site", 1, {"place": "Porto"}, "--place"),
-        ("site", 1, {"within": "10min"}, "--cost time"),
+        ("site", 1, {"within": "near"}, "--within"),
         ("site", 1, {"objective": "coverage"}, "--within"),
         ("site", 1, {"memory": "2"}, "2GB"),
         ("site", 1, {"seed": "lucky"}, "--seed"),

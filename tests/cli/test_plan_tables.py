@@ -28,7 +28,7 @@ def test_a_move_names_both_ends_and_the_money(town):
     assert f"Move A (Old depot) to site 1 (Plot {plot})" in text
     assert "Cost of sites 0 1,500 +1,500" in text
     assert f"Total cost {before:,.0f} {after + 1500:,.0f}" in text
-    assert "Trips cost 2 per km (0.002 per metre) for each unit of parcels." in text
+    assert "Trips cost 2 per km for each unit of parcels." in text
 
 
 def test_a_full_depot_gives_its_shortfall_and_what_before_means(town, tmp_path):

@@ -184,6 +184,7 @@ def test_before_is_who_really_serves_and_reassigning_is_shown_apart():
     assert "total cost from 4,200 to 1,200" in business_case(result)[0]
     assert says(result, "is blank in row")
     assert run_sweep(ask(**options), [1]).build_nothing
+    assert "adds 100 a year" in business_case(run_site(ask(**options, opening_cost=50), 1))[1]
     by_money = run_site(ask(**options, objective="cost"), None)
     assert headline(by_money).startswith(
         "Build nothing. Reassigning alone cuts the total cost by 71%"
@@ -196,6 +197,19 @@ def test_order_lines_at_one_place_are_pointed_out_and_can_be_kept_together():
     assert says(run_site(ask(**options), 0), "--customer-column")
     together = run_site(ask(**options, customer_column="store"), 0)
     assert together.allocation["site"].tolist() == ["B"] * 3
+
+
+@pytest.mark.parametrize("limit", [{}, {"max_trip": "9km"}])
+def test_a_site_is_built_if_no_shift_reaches_the_stops_without_it(limit):
+    options = VANS | limit | {"site_cost": 50_000, "shift": "20min", "stop_time": "3min"}
+    assert run_site(ask(**options, objective="cost"), None).plan.money.sites == 50_000
+    sweep = run_sweep(ask(**options), [0, 1])
+    assert (sweep.build_nothing, sweep.least_p) == (False, 1)
+    assert "within one --shift" in sweep.no_plan[0].reason
+
+
+def test_one_currency_may_be_written_in_two_ways():
+    assert run_site(ask(site_cost="9 CAD", unit_cost="$1e+0/km"), 0).question.currency == "CAD"
 
 
 def test_routed_days_check_the_estimate():
@@ -216,6 +230,7 @@ def test_routed_days_check_the_estimate():
         ({"unit_cost": 0.4, "site_cost": 1}, "--unit-cost 0.4 is 400 for each km"),
         ({"unit_cost": "3/m", "site_cost": 1}, "is 3,000 for each km"),
         (VANS | {"vehicle_cost": "0.9/h"}, "is 0.9 for each hour"),
+        (VANS | {"delivery_days": 63, "opening_cost": 1}, "to be a year's"),
         (VANS | {"stop_time": 7}, "--stop-time 7 has no unit"),
         (VANS | {"stop_time": "7min"}, "Time at stops costs nothing"),
         (
@@ -240,7 +255,7 @@ def test_doubtful_prices_get_a_warning(options, words):
         ),
         (VANS | {"vehicle_cost": ["1/km", "2/mi"]}, "two prices by distance"),
         (VANS | {"shift": 8}, "would be 8 s"),
-        (VANS | {"shift": "10min"}, "no --shift reaches row 2"),
+        (VANS | {"shift": "10min"}, "no site or candidate within --shift of row 2"),
         ({"site_cost": "$1", "unit_cost": "€1/km"}, "nothing is converted"),
         ({"opening_cost": 5}, "--opening-cost and --unit-cost go together"),
         ({"supply_cost": "1/km"}, "Name their file with --supply"),

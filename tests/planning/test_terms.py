@@ -268,7 +268,7 @@ def test_a_proposal_may_enlarge_an_existing_site(town):
 def test_a_proposal_that_is_too_small_is_refused_with_its_shortfall(town):
     short = town.people.sum() - ROOM[:2].sum() - 10
     with pytest.raises(InputError, match=f"fall short by a load of {short:g},"):
-        run_evaluate(ask(town, split=True, **FULL), table(PLOTS[:1], room=[10]))
+        run_evaluate(ask(town, split=True, **FULL), table([(2, 0.5)], room=[10]))
 
 
 def test_a_proposal_cannot_close_more_than_are_not_kept(town):
@@ -289,7 +289,7 @@ def test_sites_with_room_that_whole_points_do_not_fit_are_told_of_split(town):
     assert summary["shortfall_before"] == 6
     assert any("With --split they could" in text for text in summary["warnings"])
     with pytest.raises(InputError, match="With --split they could"):
-        run_evaluate(ask(town, **FULL, **files), table(PLOTS[:1], room=[1]))
+        run_evaluate(ask(town, **FULL, **files), table([(2, 0.5)], room=[1]))
 
 
 def test_a_sweep_passes_over_sizes_that_have_no_plan(town):

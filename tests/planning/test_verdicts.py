@@ -118,7 +118,9 @@ def test_sizes_that_were_not_tried_count_against_building_nothing():
 
 def test_a_sweep_names_the_least_size_that_keeps_a_limit():
     sweep = run_sweep(ask(candidates=None, max_trip="2km"), [1, 2, 3])
-    assert sweep_headline(sweep).endswith("The smallest plan here that does has 2 new sites.")
+    assert sweep_headline(sweep).endswith(
+        "The smallest plan here that does is the one with 2 new sites."
+    )
 
 
 def test_before_is_what_todays_sites_could_run():
@@ -206,3 +208,17 @@ def test_the_judge_refuses_a_score_that_is_not_the_plans():
     object.__setattr__(solution, "objective", 0.999 * solution.objective)
     with pytest.raises(AssertionError, match="is judged"):
         assess(question, Service(solution), Budget())
+
+
+def test_totals_that_leave_demand_out_give_no_advice_on_money():
+    options = {"objective": "coverage", "within": "1.5km", "capacity": 100, "unit_cost": "1/km"}
+    assert run_sweep(ask(**options, site_cost=300), [0, 1]).build_nothing is False
+    assert run_site(ask(**options, opening_cost=9), 1).summary["money"]["npv"] is None
+
+
+def test_a_plan_by_trips_is_told_of_a_cheaper_one_with_fewer_sites():
+    assert says(
+        run_site(ask(site_cost=900, unit_cost="1/km"), 2), "total cost of 2,100, opens Dear"
+    )
+    assert says(run_site(ask(site_cost=9000, unit_cost="1/km"), 1), "sites costs less: 4,400")
+    assert says(run_evaluate(ask(**RENTS), at(19)), "2,700, opens Cheap")

@@ -159,6 +159,11 @@ def try_move():
     return {**outcome, "legend": legend}
 
 
+def try_tours():
+    vans = {"STOPS_PER_TOUR": 4, "DELIVERY_DAYS": 200, "VEHICLE_COST": "0,9/km, 32/h"}
+    return run("site", study(P=1, ROUTE_DAYS=1, TOURS="TEMPORARY_OUTPUT", **vans))
+
+
 def try_today():
     return run("site", study(P=0, SUPPLY_ROUTES="TEMPORARY_OUTPUT"))
 

@@ -133,6 +133,14 @@ def test_a_move_gives_closed_sites_loads_supply_routes_and_who_serves_whom(tried
     assert tried("move")["legend"] == [full, "Existing A, closes"]
 
 
+def test_tours_take_two_prices_in_one_box_and_give_a_layer(tried):
+    layers = results(tried("tours"))
+    summary = json.loads(layers["SUMMARY"])
+    prices = [summary["money"][key] for key in ("per_metre", "per_second")]
+    assert prices == pytest.approx([0.0009, 32 / 3600])
+    assert sum(row["stops"] for row in layers["TOURS"]) == summary["tours"]["routed"]["stops_a_day"]
+
+
 def test_no_new_site_gives_todays_network(tried):
     layers = results(tried("today"))
     assert layers["SITES"] == []

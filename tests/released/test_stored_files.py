@@ -167,6 +167,9 @@ def test_the_download_cache_serves_without_a_network(
 
 def test_a_plan_by_money_has_the_same_sites_and_bill(second, money):
     old = summary_in(second / "money")
+    # Today's sites are overfull, and that release sent far too much to the one by the port.
+    for part in ("trips", "supply", "total"):
+        del old["money"][f"{part}_before"]
     assert_keeps(money.summary, {key: old[key] for key in ("objective", "money", "changes")})
     assert set(money.sites["id"]) == {site["id"] for site in old["sites"]}
 

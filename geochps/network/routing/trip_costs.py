@@ -23,7 +23,7 @@ _LEAST_CONTRACTED = 20_000  # nodes
 _LANDMARK_COUNTS = (1, 1, 1, 1, 1, 1, 8, 8, 8, 64, 64, 64, 512, 512)
 
 
-class _Leg(NamedTuple):
+class _LegArcs(NamedTuple):
     """One direction of travel, seen from either end."""
 
     from_site: Arcs
@@ -51,7 +51,7 @@ class GraphCosts:
 
     def _take(self, legs: Sequence[tuple[Graph, Ends]]) -> None:
         self._legs = [
-            _Leg(
+            _LegArcs(
                 graph.forward,
                 graph.backward,
                 Ends(np.ascontiguousarray(node, np.int32), np.ascontiguousarray(cost, np.float64)),

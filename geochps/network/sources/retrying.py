@@ -34,7 +34,7 @@ _one_at_a_time = threading.Lock()
 _not_before: dict[str, float] = {}
 
 
-class Service(NamedTuple):
+class WebService(NamedTuple):
     url: str
     setting: str  # where the user names its address
 
@@ -47,7 +47,7 @@ class ReplyError(Exception):
         self.remedy, self.pause_s = remedy, pause_s
 
 
-def ask(service: Service, task: str, read: Callable[[Any], T], request: Callable[[], Call]) -> T:
+def ask(service: WebService, task: str, read: Callable[[Any], T], request: Callable[[], Call]) -> T:
     host = host_of(service.url)
     with _one_at_a_time:
         deadline = time.monotonic() + DEADLINE_S
@@ -75,7 +75,7 @@ def ask(service: Service, task: str, read: Callable[[Any], T], request: Callable
     raise InputError(f"Could not {task} at {host}: {failure}. {remedy} {USE_A_FILE}")
 
 
-def _send(service: Service, deadline: float, call: Call) -> bytes:
+def _send(service: WebService, deadline: float, call: Call) -> bytes:
     def read(reply: requests.Response) -> bytes:
         if not reply.ok:
             raise _refusal(reply, service)
@@ -89,7 +89,7 @@ def _send(service: Service, deadline: float, call: Call) -> bytes:
         raise _no_connection(error, service) from None
 
 
-def _no_connection(error: Exception, service: Service) -> ReplyError:
+def _no_connection(error: Exception, service: WebService) -> ReplyError:
     if isinstance(error, requests.exceptions.SSLError) and "certificate" in str(error).lower():
         return ReplyError(
             "its certificate could not be verified",
@@ -111,7 +111,7 @@ def _no_connection(error: Exception, service: Service) -> ReplyError:
     return ReplyError("it cannot be reached", "Check the connection and the address.")
 
 
-def _refusal(reply: requests.Response, service: Service) -> ReplyError:
+def _refusal(reply: requests.Response, service: WebService) -> ReplyError:
     reason = f"it answered {reply.status_code} {reply.reason}"
     pause_s = max(PAUSE_AFTER_REFUSAL_S, _asked_pause_s(reply.headers.get("Retry-After", "")))
     if reply.status_code in (408, 429) or reply.status_code >= 500:

@@ -10,7 +10,7 @@ import shapely
 from geochps.network.polylines import EARTH_RADIUS_M
 from geochps.network.sources.osmnx_requests import query, search
 from geochps.network.sources.retrying import USE_A_FILE as USE_A_FILE
-from geochps.network.sources.retrying import ReplyError, Service, ask
+from geochps.network.sources.retrying import ReplyError, WebService, ask
 from geochps.storage import settings
 
 FRINGE_M = 500  # asked for round an area, so that the junctions at its edge are whole
@@ -36,12 +36,12 @@ def poly_filter(hull: shapely.Polygon) -> str:
     return "(poly:'" + " ".join(f"{lat:.6f} {lon:.6f}" for lon, lat in corners) + "')"
 
 
-def _service(setting: str, address: str, name: str) -> Service:
+def _service(setting: str, address: str, name: str) -> WebService:
     """The user's address may already end in the service's name."""
     base, mark, rest = address.strip().partition("?")
     variable = f"GEOCHPS_{setting.upper()}"
     is_from_osmnx = not os.environ.get(variable) and address != settings.PUBLIC_URLS[setting]
-    return Service(
+    return WebService(
         f"{base.rstrip('/').removesuffix('/' + name)}/{name}{mark}{rest}",
         f"osmnx.settings.{setting}" if is_from_osmnx else variable,
     )

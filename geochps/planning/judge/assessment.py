@@ -190,9 +190,9 @@ class Assessment:
     @property
     def keeps_limits(self) -> bool:
         question = self.question
-        if (longest := question.request.max_trip) is not None:
-            is_asked = (question.weights + question.loads)[self.lines.point] > 0
-            if (self.trips(question.of_limit)[is_asked] > longest * (1 + 1e-9)).any():
+        is_asked = (question.weights + question.loads)[self.lines.point] > 0
+        for _, metric, longest in question.limits:
+            if (self.trips(metric)[is_asked] > longest * (1 + 1e-9)).any():
                 return False
         return not (self.load > self.sites.amount("capacity") * (1 + 1e-8)).any()
 

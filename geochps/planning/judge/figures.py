@@ -110,7 +110,7 @@ def _money(part: str) -> OfNetwork:
 
 def _yearly_saving(today: Assessment, plan: Assessment) -> float | None:
     """To leave demand out is no saving."""
-    is_whole = len(today.sites) and not (today.shortfall and plan.unassigned.any())
+    is_whole = len(today.sites) and not (today.unassigned.any() or plan.unassigned.any())
     return (
         today.money.running - plan.money.running
         if is_whole and today.money and plan.money
@@ -147,9 +147,9 @@ FIGURES = (
            lambda x: x.driving and x.driving.metres.sum(), what_if="tourDistance"),
     Figure("tours.time", "Vehicle time", "hours", "Tours",
            lambda x: x.driving and x.driving.seconds.sum(), what_if="tourTime"),
-    Figure("tours.distance_with_supply", "Vehicle distance with supply", "distance", "Tours",
+    Figure("tours.distance_with_supply", "Distance with weighted supply", "distance", "Tours",
            _tours_with_supply("distance"), what_if="toursWithSupply"),
-    Figure("tours.time_with_supply", "Vehicle time with supply", "hours", "Tours",
+    Figure("tours.time_with_supply", "Time with weighted supply", "hours", "Tours",
            _tours_with_supply("time"), what_if="toursWithSupply"),
 
     Figure("mean_cost", "Mean trip", "trip", "Trips", _mean_trip, what_if="mean"),
@@ -201,7 +201,8 @@ FIGURES = (
     ),
     _of_plan("diverted_weight", "Demand sent past its nearest site", "weight", _diverted),
     _of_plan(
-        "diverted_share", "Its share", "share", lambda x: _diverted(x) / x.question.weights.sum()
+        "diverted_share", "Share sent past its nearest site", "share",
+        lambda x: _diverted(x) / x.question.weights.sum()
     ),
     _of_plan(
         "diverted_mean_extra",

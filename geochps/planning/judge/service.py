@@ -89,7 +89,7 @@ def _serves_all(solution: Solution) -> bool:
 
 def limits_text(question: Question) -> str:
     limits = ["their capacities"] * question.request.capacity.has_capacities
-    limits += ["the `max_trip` limit"] * (question.request.max_trip is not None)
+    limits += [f"the `{limit.option}` limit" for limit in question.limits]
     return " and ".join(limits)
 
 

@@ -16,11 +16,12 @@ from geochps.text.amounts import (
     parse_rate,
     rate_kind,
 )
+from geochps.text.currencies import distinct_currencies
 
 USUAL_YEARS = 10
 _LONGEST_CURRENCY = 8
 # Between two prices in one text, as the QGIS dialog gives them. A decimal comma follows a digit.
-_AND = re.compile(r"(?<=[a-z])\s*[+,;]\s*", re.IGNORECASE)
+_AND = re.compile(r"(?<=[a-z])(?<!\de)\s*[+,;]\s*", re.IGNORECASE)
 
 
 def _rates(value: Any, name: str) -> Any:
@@ -149,7 +150,7 @@ class MoneyOptions(Group):
             return
         sums = (x.name for x in declared(MoneyOptions) if x.option.metavar in ("MONEY", "PRICE"))
         typed = (currency_typed(x) for name in sums for x in as_tuple(getattr(self, name)))
-        signs = sorted(set(filter(None, typed)))
+        signs = distinct_currencies(filter(None, typed))
         if len(signs) > 1:
             raise InputError(
                 f"The prices are in {' and '.join(signs)}, and nothing is converted. "

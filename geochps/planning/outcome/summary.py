@@ -126,4 +126,8 @@ def _reassigned(result: "Result") -> dict[str, Any] | None:
         "mean_cost": read_figures(today, best)["mean_cost"].after,
         "total_cost": best.money and best.money.total,
         "saving": best.money and today.money and today.money.total - best.money.total,
+        **{
+            f"{key}_beyond": result.figures_of_sites[f"money.{key}"].after
+            for key in ("payback_years", "npv")
+        },
     }

@@ -19,6 +19,7 @@ from geochps.planning.study.loading import Inputs
 from geochps.planning.study.plots import on_listed_plots
 from geochps.planning.study.routing import Routing
 from geochps.planning.study.sites import Sites, attach_sites
+from geochps.planning.tours.estimate import TourEstimate
 from geochps.solver import Problem
 
 
@@ -37,6 +38,7 @@ class Study:
     routing: Routing
     warnings: dict[str, tuple[str, ...]]  # by weight column
     problems: dict[Any, Problem] = field(default_factory=dict)  # which remember their routing
+    estimates: dict[Any, TourEstimate] = field(default_factory=dict)
 
     def asked(self, **changes: Any) -> "Study":
         """With other prices, limits or objective, or some of its weights. Nothing loads again."""

@@ -111,7 +111,7 @@ def target_verdict(sweep: SweepResult, prover: Prover) -> TargetVerdict:
             f"No p in the range reaches the target, {wanted}.{near} Widen `p`, or ease `target`."
         )
     is_reached_today = sweep.today_is_feasible and all(
-        target.is_met(result.figures[target.measure].before) for result in results
+        target.is_met(x.figures[target.measure].before) and x.today.keeps_limits for x in results
     )
     if is_reached_today:
         fewer, proved = None, target_p == 0

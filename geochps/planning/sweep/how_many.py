@@ -18,6 +18,7 @@ from geochps.planning.sweep.target import TargetVerdict
 from geochps.spelling import worded
 from geochps.storage.format_version import FORMAT_VERSION
 from geochps.storage.plain_data import plain
+from geochps.text.units import money_text
 
 _ROUNDING = 1 + 1e-12
 
@@ -103,10 +104,21 @@ class SweepResult:
         """The least that has a plan under every weight column."""
         return min(self.best_seeds(total_cost), default=None)
 
+    @property
+    def serves_all(self) -> bool:
+        """Coverage need not, and then its totals do not compare."""
+        plans = (plan for x in self.results for plan in (x.plan, x.reassigned) if len(plan.sites))
+        return not any(plan.unassigned.any() for plan in plans)
+
+    @property
+    def no_pay_warning(self) -> str:
+        now = money_text(self.cost_today or 0.0, self.results[0].question.currency)
+        return f"No plan pays for itself: with today's sites the total cost is {now}."
+
     @cached_property
     def cost_today(self) -> float | None:
         """With the demand shared out as in the plans. None if today's sites cannot cope."""
-        has_cost = self.today_is_feasible and self.results[0].plan.money
+        has_cost = self.today_is_feasible and self.serves_all and self.results[0].plan.money
         return self._least([result.reassigned for result in self.results]) if has_cost else None
 
     @cached_property
@@ -240,17 +252,14 @@ class SweepResult:
         if self.cheaper:
             yield self.cheaper
         if self.build_nothing:
-            now = self.cost_today
-            text = f"No plan pays for itself: with no new site the total cost is {now:,.2f}"
-            other = f", and the cheapest plan here (p = {best_p}) costs {totals[best_p]:,.2f}"
-            yield f"{text}{other * bool(best_p)}."
+            yield self.no_pay_warning
         elif not self.cheaper and len(totals) > 1 and best_p == max(totals):
             text = f"The cheapest plan is the largest one tried (p = {best_p}), so more sites"
             yield f"{text} may cost less still. Widen `p`."
-        if any(result.plan.unassigned.any() for result in self.results):
+        if not self.serves_all:
             yield (
                 "The total costs leave out the demand that has no site, so a plan that serves "
-                "more pays for more trips."
+                "more pays for more trips. `objective=cost` says whether a site pays."
             )
 
     def _no_plan_warnings(self) -> Iterator[str]:

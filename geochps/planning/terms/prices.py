@@ -8,6 +8,7 @@ from geochps.planning.request import Request
 from geochps.planning.study.street_graph import MEASURES, Measure
 from geochps.spelling import mention
 from geochps.text.amounts import parse_rate, rate_kind
+from geochps.text.currencies import distinct_currencies
 
 # By kind: the unit that people price by, its size, and the range in which a vehicle's price lies.
 _LIKELY = {"distance": ("km", 1000, 0.01, 50.0), "time": ("hour", 3600, 1.0, 1000.0)}
@@ -47,7 +48,9 @@ def odd_prices(request: Request) -> list[str]:
             kind = rate_kind(typed) or request.trips.cost
             unit, size, least, most = _LIKELY[kind]
             price, is_bare = size * parse_rate(typed, kind, option), not rate_kind(typed)
-            is_odd = price >= most or (option == "vehicle_cost" and 0 < price < least)
+            is_odd = price >= most / (1 + 2 * is_bare) or (
+                option == "vehicle_cost" and 0 < price < least
+            )
             if is_odd and (is_bare or request.money.currency in _STRONG_CURRENCIES):
                 warnings.append(
                     f"{mention(f'`{option}`', typed)} is {price:,.6g} for each {unit}. "
@@ -62,7 +65,7 @@ def odd_prices(request: Request) -> list[str]:
 def currency_of(request: Request, layers: list[Layer]) -> tuple[str, list[str]]:
     """The one that was named or typed, else that of the files' cells; and any warning."""
     given = request.money.currency
-    signs = sorted({sign for layer in layers for sign in layer.currencies} | {given or ""} - {""})
+    signs = distinct_currencies(sign for x in layers for sign in (*x.currencies, given) if sign)
     if len(signs) < 2:
         return "".join(signs) if given is None else given, []
     return given or "", [f"The prices are in {' and '.join(signs)}, and nothing is converted."]

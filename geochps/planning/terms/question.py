@@ -13,11 +13,14 @@ from geochps.planning.study.sites import Sites
 from geochps.planning.study.street_graph import MEASURES, Measure, StreetGraph
 from geochps.planning.study.study import Study
 from geochps.planning.study.supply import Supply
+from geochps.planning.terms.limits import Limit, shift_limits
 from geochps.planning.terms.own_books import customers
 from geochps.planning.terms.prices import Price, currency_of, odd_prices
 from geochps.planning.terms.site_terms import check_terms, completed, kept_sites
 from geochps.planning.tours.estimate import TourEstimate
 from geochps.solver import Problem, Search, Terms
+from geochps.solver.combined_costs import LimitedCosts
+from geochps.solver.model.cost_sources import Costs
 from geochps.solver.objectives.median import Median
 
 
@@ -101,6 +104,12 @@ class Question:
         return self._metric(self.request.trips.kind_of(self.request.capacity.max_trip))
 
     @cached_property
+    def limits(self) -> list[Limit]:
+        longest = self.widened(self.request.max_trip)
+        asked = [] if longest is None else [Limit("max_trip", self.of_limit, longest)]
+        return asked + shift_limits(self.study)
+
+    @cached_property
     def steering(self) -> Metric:
         """Of the trips that the objective counts."""
         if self.goal.needs_reach:
@@ -125,7 +134,10 @@ class Question:
         tours = self.request.touring.tours
         if tours is None:
             return None
-        return TourEstimate.of(tours, self.study.streets, self.demand, self.weights)
+        known, key = self.study.estimates, (tours, self.column, self.request.weighing.scale_demand)
+        if key not in known:
+            known[key] = TourEstimate.of(tours, self.study.streets, self.demand, self.weights)
+        return known[key]
 
     @property
     def is_toured(self) -> bool:
@@ -195,8 +207,7 @@ class Question:
     @cached_property
     def problem(self) -> Problem:
         study, request, sites = self.study, self.request, self.facilities
-        costs, limit = study.routing.costs(self.steering), self.widened(request.max_trip)
-        is_own_limit = limit is not None and (self.is_toured or self.of_limit != self.steering)
+        costs = study.routing.costs(self.steering)
         site_cost = sites.amount("site_cost") + self._yearly("opening_cost")
         site_cost[self.existing] -= self._closing
         has_handling = self.goal.priced and sites.amount("handling_cost").any()
@@ -204,8 +215,8 @@ class Question:
             capacity=sites.amount("capacity") if request.capacity.has_capacities else None,
             load=self.loads if request.has_any("load") else None,
             split=request.capacity.split,
-            max_trip=limit,
-            limit_costs=study.routing.costs(self.of_limit) if is_own_limit else None,
+            max_trip=self.limits[0].longest if self.limits else None,
+            limit_costs=self._limit_costs(),
             supply_cost=(
                 self.supplied(self.supply_term, sites.node) if request.has_any("supply") else None
             ),
@@ -223,6 +234,16 @@ class Question:
         plain = Problem(costs, self.weights, *nodes)
         routed = study.problems.setdefault((self.steering, len(sites)), plain)
         return replace(routed, weights=self.weights, terms=terms)
+
+    def _limit_costs(self) -> Costs | None:
+        """Those of the first limit, with no route past the others. None if they are the usual."""
+        routing, metrics = self.study.routing, [limit.metric for limit in self.limits]
+        if not metrics or (metrics == [self.steering] and not self.is_toured):
+            return None
+        costs: Costs = routing.costs(metrics[0])
+        for _, metric, longest in self.limits[1:]:
+            costs = LimitedCosts(costs, routing.costs(metric), longest)
+        return costs
 
     def constant(self, weights: Floats) -> float:
         """What the problem's objective lacks, when this much of each point is served."""

@@ -13,11 +13,12 @@ from geochps.inputs.read_options import Role
 from geochps.inputs.table import listing, quote
 from geochps.options import as_tuple
 from geochps.planning.option_groups.change_options import ChangeOptions
-from geochps.planning.request import SITE_AMOUNTS, Request, with_columns
+from geochps.planning.request import ONE_OFF_COSTS, SITE_AMOUNTS, Request, with_columns
 from geochps.planning.study.attaching import rows_text
 from geochps.planning.study.sites import Sites
 from geochps.text.amounts import unit_warnings
 
+_FEWEST_DAYS = 150  # of delivery, in what passes for a year
 SITE_ROLES: dict[Role, str] = {"existing": "existing", "candidates": "new", "proposed": "new"}
 
 
@@ -80,6 +81,18 @@ def _idle_options(request: Request) -> Iterator[str]:
     for name in ("years", "discount"):
         if request.has_any(name) and not request.has_prices:
             yield f"`{name}` changes nothing, since there are no prices."
+    if request.has_any(*with_columns("closing_cost")) and not request.change.closures:
+        yield "`closing_cost` changes nothing, since without `close` no site closes."
+    days = request.touring.delivery_days
+    if (
+        days
+        and not _FEWEST_DAYS <= days <= 366
+        and request.has_any(*ONE_OFF_COSTS, "years", "discount")
+    ):
+        yield (
+            f"The payback takes the weights to be a year's, but `delivery_days` is {days:g}. "
+            "If they are not, make them so with `scale_demand`, and count that year's days."
+        )
     is_timed = request.money.rates("vehicle_cost", request.trips.cost).get("time")
     if request.has_any("stop_time") and request.has_prices and not is_timed:
         yield "Time at stops costs nothing here. To pay for it, add `vehicle_cost=32/h` or so."

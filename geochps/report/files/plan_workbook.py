@@ -74,7 +74,9 @@ def _report(result: Result, sweep: SweepResult | None) -> Iterator[list[Any]]:
 def _figures(result: Result) -> Iterator[list[Any]]:
     units, proof = _units(result), result.proof
     units |= {"trip": units["cost"], "distance": "m", "hours": "s", "years": "years"}
-    for figure, before, after in result.readings:
+    for figure, before, after in result.figures.values():
+        if figure.needs and not (figure.table or result.request.has_any(*figure.needs)):
+            continue
         unit = f" ({units[figure.kind]})" if units.get(figure.kind) else ""
         cells = (_share(x) if figure.kind == "share" else x for x in (before, after))
         yield [words.label(figure, result) + unit, *cells]
@@ -117,6 +119,6 @@ def _units(result: Result) -> dict[str, str]:
         **dict.fromkeys(("objective", "bound", "gain", "loss_without"), objective),
         **dict.fromkeys(("load", "load_before"), result.request.capacity.load or weight),
         **dict.fromkeys(("lon", "lat"), "degrees"),
-        **dict.fromkeys(("snap_m", "tour_distance"), "m"),
-        "tour_time": "s",
+        "snap_m": "m",
+        **({"tour_distance": "m", "tour_time": "s"} if result.question.estimate else {}),
     }

@@ -37,7 +37,9 @@ def _changes_text(result: Result) -> str:
     names = {}
     for site in result.site_records:
         name = site["name"] or site["corner"] or site["street"]
-        names[site["label"]] = f"{site['label']} ({name})" if name else site["label"]
+        names[site["label"]] = (
+            f"{site['label']} ({name})" if name not in ("", site["label"]) else site["label"]
+        )
     sentences = [
         f"Move {names[old]} to site {names[new]}, "
         f"{cost_text(distance_m, unit_of(result, 'm'))} away as the crow flies."
@@ -64,6 +66,8 @@ def _reassigning_text(result: Result) -> str:
             value_text(x.money and x.money.total, "money", result) for x in (today, best, plan)
         ]
         steps.append(("Total cost", totals))
+    if all(was == then for _, (was, then, _) in steps):
+        return "Reassigning alone would gain nothing."
     alone = list_text(
         [f"the {name.lower()} from {was} to {then}" for name, (was, then, _) in steps]
     )

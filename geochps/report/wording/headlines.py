@@ -32,7 +32,8 @@ def on_objective(result: Result) -> str:
     name, is_share = objective_name(result).lower(), result.aim.figure.kind == "share"
     subject, s = _subject(result)
     if _is_reassigning(result):
-        alone = f"{_advice(result)}Reassigning alone"
+        why = "alone" if result.today.keeps_limits else "to keep the limits"
+        alone = f"{_advice(result)}Reassigning {why}"
         subject, s = (f"With reassigning, {subject.lower()}", s) if subject else (alone, "s")
     if not subject:
         return _no_change(result, name, now)

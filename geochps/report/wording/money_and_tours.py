@@ -52,6 +52,8 @@ def _supply_text(result: Result) -> str:
     if (rate := result.request.money.rate) is None:
         return ""
     times = "" if rate == 1 else f"{rate:g} times "
+    if result.question.estimate:
+        return f"Supply goes one way in full loads, and counts {times}as much as a tour as long."
     return f"A supply trip counts {times}as much as a trip of the same size to the demand."
 
 
@@ -94,25 +96,29 @@ def _spread_text(result: Result) -> str:
 
 
 def investment_text(result: Result) -> str:
-    shown = {x.figure.key: x.after for x in result.readings}
+    """Of the change of sites alone: reassigning costs nothing, and must not pay for a site."""
+    plan, today = result.plan, result.reassigned
+    if not (plan.changes_sites and any(x.figure.key == "money.one_off" for x in result.readings)):
+        return ""
+    figures = result.figures_of_sites
     once, saving, payback, npv = (
-        shown.get(f"money.{key}") for key in ("one_off", "yearly_saving", "payback_years", "npv")
+        figures[f"money.{key}"].after
+        for key in ("one_off", "yearly_saving", "payback_years", "npv")
     )
 
     def money(amount: float | None) -> str:
         return value_text(amount, "money", result)
 
-    if once is None or not result.plan.changes_sites:
-        return ""
+    it = "The change" if today is result.today else "Beyond reassigning, the change of sites"
     if saving is None:
-        return f"It costs {money(once)} once."
-    against = ", against today's sites with the limits ignored" * result.today.ignores_limits
-    yearly = f"saves {money(saving)} a year" if saving > 0 else f"adds {money(-saving)} a year"
+        return f"{it} costs {money(once)} once." if once else ""
+    yearly = f"saves {money(saving)} a year" if saving >= 0 else f"adds {money(-saving)} a year"
+    yearly += ", against today's sites with the limits ignored" * today.ignores_limits
     back = f"pays back in {value_text(payback, 'years', result)}" if payback else "never pays back"
     worth = f"Its net present value is {money(npv)} {_horizon(result)}."
     if not once:
-        return f"It {yearly}{against}. {worth}"
-    return f"It costs {money(once)} once and {yearly}{against}, so it {back}. {worth}"
+        return f"{it} {yearly}. {worth}"
+    return f"{it} costs {money(once)} once and {yearly}, so it {back}. {worth}"
 
 
 def routed_text(result: Result) -> str:
@@ -120,9 +126,10 @@ def routed_text(result: Result) -> str:
     if not (check and days):
         return ""
     extremes = (value_text(pick(days.distance_m), "distance", result) for pick in (min, max))
+    stops = count_text(check.stops_a_day, "stop")
     said = [
-        f"Routed on {count_text(check.days, 'sampled day')} of {check.stops_a_day:,} stops, and "
-        "scaled to all the days, the plan drives " + " to ".join(dict.fromkeys(extremes)) + "."
+        f"Routed on {count_text(check.days, 'sampled day')} of {stops}, and scaled to all the "
+        f"days, the plan drives {' to '.join(dict.fromkeys(extremes))}."
     ]
     if check.share_saved and check.share_saved_error and check.share_saved_estimate is not None:
         share, estimate = check.share_saved, check.share_saved_estimate

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from geochps.planning.result import Result
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     name: str
     before: str
     after: str
@@ -36,10 +36,12 @@ def value_text(value: float | None, kind: str, result: Result) -> str:
         return cost_text(value, unit_of(result))
     if kind == "money":
         return money_text(value, result.question.currency)
+    if kind == "years":
+        years = amount_text(round(value, 1))
+        return {"0": "under a month", "1": "1 year"}.get(years, f"{years} years")
     sizes = {"distance": reading_unit(1e9, unit_of(result, "m")), "hours": (3600, "h")}
-    size, unit = (sizes | {"years": (1, "years")}).get(kind, (1, ""))
-    number = round(value, 1) or value if kind == "years" else value / size
-    return f"{amount_text(number)} {unit}".strip()
+    size, unit = sizes.get(kind, (1, ""))
+    return f"{amount_text(value / size)} {unit}".strip()
 
 
 def reach_text(result: Result) -> str:
@@ -82,18 +84,18 @@ def weight_name(result: Result) -> str:
     return result.question.column or "equal weights"
 
 
-def tables(result: Result) -> dict[str, list[Row]]:
+def tables(result: Result) -> dict[str, list[TableRow]]:
     """By heading, the figures with today's sites and with the plan's."""
-    found: dict[str, list[Row]] = {}
+    found: dict[str, list[TableRow]] = {}
     for reading in result.readings:
         if reading.figure.table:
             found.setdefault(reading.figure.table, []).append(row_of(reading, result))
     return found
 
 
-def row_of(reading: Reading, result: Result) -> Row:
+def row_of(reading: Reading, result: Result) -> TableRow:
     before, after = (value_text(value, reading.figure.kind, result) for value in reading[1:])
-    return Row(label(reading.figure, result), before, after, _change(reading, result))
+    return TableRow(label(reading.figure, result), before, after, _change(reading, result))
 
 
 def _change(reading: Reading, result: Result) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from geochps.report.wording.figure_text import CLOSE_GAP, count_text, gap_percent
 from geochps.report.wording.headlines import CANNOT_COPE
 from geochps.report.wording.money_and_tours import basis
-from geochps.report.wording.plan_figures import Row, reach_text, row_of, unit_of, value_text
+from geochps.report.wording.plan_figures import TableRow, reach_text, row_of, unit_of, value_text
 from geochps.solver.objectives import OBJECTIVES
 from geochps.spelling import worded
 from geochps.text.units import limit_text
@@ -25,8 +25,8 @@ def sweep_headline(sweep: SweepResult) -> str:
     if not sweep.build_nothing:
         return worded(sweep.cheaper)
     now, bound = sweep.cost_of_no_change or 0.0, sweep.money_bound
-    sites = "sites, reassigned," if first.today is not first.reassigned else "sites"
-    today = f"Today's {sites} cost {_money(sweep.cost_today, sweep)}{_average(sweep)}."
+    cost = _money(sweep.cost_today, sweep) + _average(sweep)
+    today = f"{_todays_sites(sweep, ',').capitalize()} cost {cost}."
     change = f"allowed change with up to {count_text(sweep.most_p, 'new site')}"
     if bound is None or bound < now * (1 - CLOSE_GAP):
         return f"Build nothing, unless more search does better: no change was found to pay. {today}"
@@ -39,7 +39,9 @@ def _on_least(sweep: SweepResult) -> str:
     p = sweep.least_p
     tried = p in {0, 1, *(each.p + 1 for each in sweep.no_plan)}
     doubt = "" if tried else " Fewer were not tried."
-    return f"The smallest plan here that does has {size_text(p, sweep.results[0])}.{doubt}"
+    return (
+        f"The smallest plan here that does is the one with {size_text(p, sweep.results[0])}.{doubt}"
+    )
 
 
 def sweep_verdicts(sweep: SweepResult) -> list[str]:
@@ -52,7 +54,7 @@ def sweep_verdicts(sweep: SweepResult) -> list[str]:
 
 def said_in_place(result: Result, sweep: SweepResult | None) -> list[str]:
     """The notes and warnings that stand beside their figures, and need not be listed again."""
-    return basis(result) + ([worded(sweep.cheaper)] if sweep else [])
+    return basis(result) + ([worded(sweep.cheaper), sweep.no_pay_warning] if sweep else [])
 
 
 def size_text(p: int | None, plan: Result) -> str:
@@ -61,7 +63,7 @@ def size_text(p: int | None, plan: Result) -> str:
     return f"{'up to ' * is_limit}{count_text(p, 'new site')}" if p else "no new site"
 
 
-def sweep_figures(plan: Result) -> list[Row]:
+def sweep_figures(plan: Result) -> list[TableRow]:
     """The few that a table of plans has room for."""
     keys = dict.fromkeys(["mean_cost", "share_within", plan.aim.figure.key, "money.total"])
     return [row_of(plan.figures[key], plan) for key in keys if plan.figures[key].after is not None]
@@ -69,15 +71,14 @@ def sweep_figures(plan: Result) -> list[Row]:
 
 def marks(p: int | None, sweep: SweepResult) -> list[str]:
     """None stands for today's sites, which take a mark from the plans if they deserve it."""
-    now, winners = sweep.today("money.total"), dict[str, tuple[bool, int | None]]()
-    if sweep.best_p is not None:
-        is_todays = sweep.today_is_feasible and (now or 0) <= sweep.totals[sweep.best_p] * (
-            1 + 1e-12
-        )
-        winners["cheapest here" if sweep.cheaper and not sweep.build_nothing else "cheapest"] = (
-            is_todays,
-            sweep.best_p,
-        )
+    first, winners = sweep.results[0], dict[str, tuple[bool, int | None]]()
+    if sweep.best_p is not None and sweep.serves_all:
+        now, least = sweep.cost_today, sweep.totals[sweep.best_p]
+        word = "cheapest here" if sweep.cheaper and not sweep.build_nothing else "cheapest"
+        if now is None or now > least * (1 + 1e-12):
+            winners[word] = False, sweep.best_p
+        else:  # The row of today is not reassigned, and that of no new site is.
+            winners[word] = first.today is first.reassigned, 0
     if target := sweep.target:
         winners["target"] = target.is_reached_today, target.p
     return [
@@ -89,15 +90,15 @@ def marks(p: int | None, sweep: SweepResult) -> list[str]:
 
 def _on_cost(sweep: SweepResult) -> str:
     best_p, now = sweep.best_p, sweep.cost_today
-    if best_p is None:
+    if best_p is None or (sweep.build_nothing and best_p == 0):
         return ""
     sites, total = size_text(best_p, sweep.results[0]), sweep.totals[best_p]
     if now is not None and now <= total * (1 + 1e-12):
         is_more = total > now * (1 + 1e-9)
         outcome = f"{_money(total - now, sweep)} more than" if is_more else "the same as"
-        return f"The cheapest plan here, with {sites}, costs {outcome} today's sites."
+        return f"The cheapest plan here, with {sites}, costs {outcome} {_todays_sites(sweep)}."
     lowest = f"Of these plans, the total cost is lowest with {sites}: {_money(total, sweep)}"
-    against = "" if now is None else f", against {_money(now, sweep)} with today's sites"
+    against = "" if now is None else f", against {_money(now, sweep)} with {_todays_sites(sweep)}"
     return f"{lowest}{against}{_average(sweep)}."
 
 
@@ -122,6 +123,11 @@ def _on_target(sweep: SweepResult) -> list[str]:
         return [said]
     aim, least = OBJECTIVES[fewest.objective].meaning, ", and no fewer can" * fewest.proved
     return [said, f"Chosen for {aim}, {count_text(fewest.p, 'new site')} would reach it{least}."]
+
+
+def _todays_sites(sweep: SweepResult, comma: str = "") -> str:
+    first = sweep.results[0]
+    return "today's sites" + f", reassigned{comma}" * (first.today is not first.reassigned)
 
 
 def _money(amount: float | None, sweep: SweepResult) -> str:

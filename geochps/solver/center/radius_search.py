@@ -37,7 +37,7 @@ class _Walks(NamedTuple):
     weighting: VertexWeighting
 
 
-class _Proof(NamedTuple):
+class _ProofState(NamedTuple):
     cover: SetCover
     tree: CoverTree
 
@@ -56,7 +56,7 @@ class RadiusSearch:
         # No limit above this is worth asking. It is the value, unless memory has run out.
         self._ceiling = self._value
         self._walks: _Walks | None = None
-        self._proof: _Proof | None = None
+        self._proof: _ProofState | None = None
         self._proof_step = _CLOSE_GAP
 
     @property
@@ -143,7 +143,7 @@ class RadiusSearch:
             proof = self._proof
             if proof is None or not proof.cover.lies_between(self._bound, self._ceiling):
                 cover = self._cover(self._limit_to_refute(), budget)
-                self._proof = proof = _Proof(cover, CoverTree(cover.covers, self._p))
+                self._proof = proof = _ProofState(cover, CoverTree(cover.covers, self._p))
             cover, tree = proof
             if (columns := tree.search(work, budget)) is not None:
                 self._proof = None

@@ -48,7 +48,10 @@ def test_land_keeps_a_site_to_it_and_says_what_that_costs(tmp_path):
         "candidates": 1,
         "candidates_anywhere": 6,
         "objective_anywhere": pytest.approx(4 * BLOCK_M, rel=1e-3),
-        "cost_share": pytest.approx(23 / 4 - 1, rel=1e-3),
+        **{
+            f"cost_share{end}": pytest.approx(23 / 4 - 1, rel=1e-3)
+            for end in ("", "_least", "_most")
+        },
         "proved": True,
     }
     assert "1 of the 6 candidates" in said(plan)
