@@ -9,6 +9,9 @@ from tests.report.browser import Visit, chromium
 from tests.report.map.reader import drag_at_random, figure, open_what_if, save_sites
 
 _DROPS = 15
+_MONEY = '[data-figure="what-if-money"]'
+_TOURS = ["--stops-per-tour", "40", "--delivery-days", "300", "--time-limit", "20"]
+_TOURS += ["--vehicle-cost", "0.9/km", "--vehicle-cost", "32/h"]
 # From the release of the button until the frame that shows the result has been painted.
 _STOPWATCH = """() => addEventListener("mouseup", () => {
   const began = performance.now();
@@ -27,12 +30,14 @@ def run(bench: Bench) -> None:
     for name, words in [
         ("Porto, p = 5", study),
         ("Porto, round trips by time", [*study, "--cost", "time", "--direction", "round-trip"]),
+        ("Porto, tours with two prices", [*study, *_TOURS]),
     ]:
         bench.geochps("site", *words, "-p", 5)
-        *cells, mean = _try_moves(bench, sites=5)
+        *cells, shown = _try_moves(bench, sites=5)
         proposed = ["--proposed", bench.scratch / "proposed.csv"]
-        true = bench.geochps("evaluate", *words, *proposed).summary["mean_cost"]
-        row(name, *cells, percent(abs(mean / true - 1)))
+        summary = bench.geochps("evaluate", *words, *proposed).summary
+        true = summary["money"]["total"] if summary.get("money") else summary["mean_cost"]
+        row(name, *cells, percent(abs(shown / true - 1)))
 
 
 def _try_moves(bench: Bench, sites: int) -> tuple[str, str, str, float]:
@@ -43,11 +48,11 @@ def _try_moves(bench: Bench, sites: int) -> tuple[str, str, str, float]:
         for drop in range(_DROPS):
             drag_at_random(page, str(drop % sites + 1), random)
             times.append(page.evaluate("window.drop"))
-        mean = figure(page)
+        shown = figure(page, "money" if page.locator(_MONEY).count() else "mean")
         save_sites(page, bench.scratch / "proposed.csv")
     return (
         f"{bench.map.stat().st_size / 1e6:.2f}",
         f"{median(times):.0f}",
         f"{max(times):.0f}",
-        mean,
+        shown,
     )

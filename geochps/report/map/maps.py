@@ -8,7 +8,7 @@ import folium
 from geochps.planning.result import Result
 from geochps.planning.sweep.how_many import SweepResult
 from geochps.report.map.drawing import Drawing
-from geochps.report.map.offline import OfflineMap, Page, linked, script_json
+from geochps.report.map.offline import OfflineMap, Page, linked, script_json, style_element
 from geochps.report.map.panel import panel, title
 
 _PAGE = files("geochps.report.map") / "page"
@@ -41,7 +41,7 @@ def _map(results: list[Result], shown: int, sweep: SweepResult | None) -> folium
     styles = "\n".join((_PAGE / name).read_text(encoding="utf-8") for name in _STYLE_SHEETS)
     Page(
         head=f"<title>{escape(title(results[shown], sweep))}</title>\n"
-        f'<link rel="icon" href="data:,">\n<style>{styles}</style>',
+        f'<link rel="icon" href="data:,">\n{style_element(styles)}',
         body=panel(results, drawing, shown, sweep),
         script=f"{linked(_PAGE, 'controls.js')}.start({page.get_name()}, {script_json(data)});",
     ).add_to(page)

@@ -23,7 +23,8 @@ _JQUERY_STAND_IN = """window.$ ??= (source) =>
 _IMPORT = re.compile(r'^import (\{[\w\s,]+\}) from "(\.[\w./]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:const|class|function|async function) (\w+))", re.MULTILINE)
 _COMMENT_LINES = re.compile(r"^ *(?://.*|/\*\*(?:(?!\*/)[\s\S])*\*/)\n", re.MULTILINE)
-_INDENT = re.compile(r"^ +", re.MULTILINE)
+_INDENT_AND_CASTS = re.compile(r"^ +|/\*\* @type [^\n]*?\*/ ", re.MULTILINE)
+_STYLE_PADDING = re.compile(r"/\*[\s\S]*?\*/|(?<=[{};:,])\s+|\s+(?=[{}])")
 _UNLINKED = re.compile(r"^\s*(?:import|export)\b.*|\bimport\s*[(.].*", re.MULTILINE)
 
 
@@ -76,6 +77,10 @@ def script_json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
+def style_element(sheet: str) -> str:
+    return f"<style>{_STYLE_PADDING.sub('', sheet)}</style>"
+
+
 def linked(folder: Traversable, entry: str) -> str:
     """An expression for the exports of an ES module, which holds all that the module imports.
 
@@ -93,7 +98,7 @@ def linked(folder: Traversable, entry: str) -> str:
         name = "$" + re.sub(r"\W", "$", path)
         if name not in scopes:
             source = _COMMENT_LINES.sub("", (folder / path).read_text(encoding="utf-8"))
-            body = _INDENT.sub("", _EXPORT.sub("", _IMPORT.sub(bind, source)))
+            body = _INDENT_AND_CASTS.sub("", _EXPORT.sub("", _IMPORT.sub(bind, source)))
             if found := _UNLINKED.search(body):
                 raise ValueError(f"{path}: cannot link this form: {found[0].strip()}")
             exports = ", ".join(_EXPORT.findall(source))
@@ -123,7 +128,7 @@ def _leaflet() -> str:
         "shadowUrl": _image("marker-shadow.png"),
     }
     return (
-        f"<style>{style}</style>\n<script>{script}\n"
+        f"{style_element(style)}\n<script>{script}\n"
         f'L.Icon.Default.imagePath = "";\nL.Icon.Default.mergeOptions({script_json(marker)});\n'
         f"{_JQUERY_STAND_IN}\n</script>"
     )

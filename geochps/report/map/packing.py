@@ -83,4 +83,4 @@ def _pack(values: Ints) -> str:
     zigzag = ((signed << 1) ^ (signed >> 31)).astype("<u4")
     # Bytes of like significance go together, where they compress far better.
     planes = zigzag.view(np.uint8).reshape(-1, 4).T.tobytes()
-    return base64.b64encode(zlib.compress(planes, 4)).decode()
+    return base64.b64encode(zlib.compress(planes, 5)).decode()

@@ -76,7 +76,8 @@ class Leg {
       heap.pop();
       if (total > reached[node]) continue;
       for (let arc = first[node]; arc < first[node + 1]; arc++) {
-        offer(head[arc], total + cost[arc], node, this.side[arc], 1);
+        const further = total + cost[arc];
+        if (further < reached[head[arc]]) offer(head[arc], further, node, this.side[arc], 1);
       }
     }
     return { reached, sums };
