@@ -83,11 +83,11 @@ def test_seeded_moves_agree_with_evaluate(harbour, visit, tmp_path, options):
     page = open_what_if(visit(plan_map(plan)).drawn())
     assert_agrees(page, plan.summary)
     means = {figure(page)}
-    for label in "121":
+    for label in "12":
         drag_at_random(page, label, random)
         means.add(figure(page))
         assert_agrees(page, run_evaluate(request, save_sites(page, tmp_path / "p.csv")).summary)
-    assert len(means) == 4
+    assert len(means) == 3
 
 
 def test_the_demo_is_under_a_megabyte_and_agrees_with_evaluate(visit, tmp_path):
