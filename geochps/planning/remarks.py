@@ -46,7 +46,7 @@ def own_trip_text(question: Question) -> str:
         return ""
     return (
         "Each unit is counted as its own trip. If a vehicle makes several stops, "
-        "the real cost and saving may be far smaller: use `stops_per_tour`."
+        "the real cost and saving may be far smaller: `stops_per_tour` counts that."
     )
 
 

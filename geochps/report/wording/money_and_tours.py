@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from geochps.planning.option_groups.money_options import USUAL_YEARS
@@ -32,8 +33,13 @@ def _rates(price: Price, result: Result) -> str:
     size, name = reading_unit(1e9, unit_of(result, "m"))
     rates = {name: price.per_metre * size, "hour": price.per_second * 3600}
     sign = result.question.currency
-    parts = [f"{with_currency(f'{x:,.6g}', sign)} per {unit}" for unit, x in rates.items() if x]
+    parts = [f"{with_currency(_exact(x), sign)} per {unit}" for unit, x in rates.items() if x]
     return " and ".join(parts) or "nothing"
+
+
+def _exact(price: float) -> str:
+    """As in "32", "0.90" and "0.0125"."""
+    return re.sub(r"(\.\d)$", r"\g<1>0", f"{price:,.6g}")
 
 
 def _price_text(result: Result) -> str:
