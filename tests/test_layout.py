@@ -134,4 +134,4 @@ def test_a_run_from_a_pbf_loads_neither_osmnx_nor_networkx(tmp_path):
     words = ["site", "--network", streets, "--demand", "shops.csv", "-p", "1"]
     loaded = libraries_loaded(command(*words), tmp_path)
     assert "osmium" in loaded
-    assert not loaded & {"osmnx", "networkx"}
+    assert not loaded & {"osmnx", "networkx", "pyvrp"}

@@ -7,11 +7,13 @@ import numpy as np
 from geochps.errors import InputError
 from geochps.planning.judge.service import serve, shortfall_text
 from geochps.planning.terms.question import Question
-from geochps.solver import Budget, NoPlanError, Solution, best_closures, solve
+from geochps.solver import Budget, NoPlanError, Solution, solve
 
 
 def proposal(question: Question, budget: Budget) -> Solution:
     """If sites are to close, those that suit the proposal best are chosen."""
+    from geochps.solver import best_closures  # which loads the search under terms
+
     problem, study = question.problem, question.study
     close, closable = problem.terms.close, int((~question.kept).sum())
     if close > closable and not question.goal.priced:

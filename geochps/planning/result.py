@@ -30,7 +30,6 @@ from geochps.planning.remarks import own_trip_text
 from geochps.planning.request import Request
 from geochps.planning.study.supply import DIRECTION
 from geochps.planning.terms.question import Question
-from geochps.planning.tours.days import TourLine
 
 
 class Step(NamedTuple):
@@ -236,6 +235,8 @@ class Result:
     @cached_property
     def tours(self) -> GeoDataFrame:
         """The first routed day's, if there is one."""
+        from geochps.planning.tours.days import TourLine
+
         lines = DataFrame(
             self.plan.days.lines() if self.plan.days else [], columns=TourLine._fields
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from geochps import progress
 from geochps.planning.cheapest import Cheapest, cheapest_plan
@@ -19,9 +20,11 @@ from geochps.planning.study.loading import load_inputs
 from geochps.planning.study.study import Study, attached
 from geochps.planning.terms.own_books import serving_sites
 from geochps.planning.terms.question import Question
-from geochps.planning.tours.days import DayRouter
 from geochps.solver import Budget, NoPlanError, Solution
 from geochps.spelling import worded
+
+if TYPE_CHECKING:
+    from geochps.planning.tours.days import DayRouter
 
 # The shares of a time limit for the work before and after the search, where there is any.
 _TIME_FOR_TODAY = 0.1
@@ -69,6 +72,8 @@ class StudyRun:
         served_by = serving_sites(question.demand, self.study.existing, warn)
         touring = question.request.touring
         if touring.tours and touring.route_days:
+            from geochps.planning.tours.days import DayRouter
+
             graph, seed = self.study.routing.graph(question.tour_measure), question.search().seed
             self._routers[question.column] = DayRouter(
                 touring.tours, graph, question.demand, question.weights, touring.route_days, seed

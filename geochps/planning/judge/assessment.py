@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,10 @@ from geochps.planning.study.sites import Sites, letters
 from geochps.planning.study.street_graph import Measure
 from geochps.planning.terms.prices import Price
 from geochps.planning.terms.question import Question
-from geochps.planning.tours.days import RoutedDays
 from geochps.solver import Allocation, Budget, SiteWorth, site_worth
+
+if TYPE_CHECKING:
+    from geochps.planning.tours.days import RoutedDays
 
 _SAME_SCORE = 1e-7
 _ROUNDING = 1e-6  # of a trip, which may have been added up in two orders
@@ -63,7 +65,7 @@ class Assessment:
     shortfall: Shortfall | None  # what these sites cannot serve within the limits
     ignores_limits: bool  # whether `lines` serve that too
     routed: dict[Metric, Floats] = field(default_factory=dict)  # the trips of `lines`
-    days: RoutedDays | None = None
+    days: "RoutedDays | None" = None
 
     @cached_property
     def sites(self) -> Sites:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from geochps.planning.judge.assessment import Assessment
 from geochps.planning.study.street_graph import DISTANCE
-from geochps.planning.tours.days import saving
 
 # The estimate is known to be about this good. Anything beyond is worth a warning.
 _MOST_ERROR_IN_DISTANCE = 0.2
@@ -42,7 +41,7 @@ def check_estimate(today: Assessment, plan: Assessment) -> RoutedCheck:
         findings.append(f"the plan drives {abs(after.mean() / (estimated or 1) - 1):.0%} {side}")
     before, share, error, expected, is_noise = None, None, None, None, None
     if today.days and today.driving and (routed := float(today.days.distance_m.mean())):
-        saved, before = saving(today.days, plan.days, DISTANCE), today.days.distance_m.tolist()
+        saved, before = today.days.saving_by(plan.days, DISTANCE), today.days.distance_m.tolist()
         share, error = saved.mean / routed, 2 * saved.standard_error / routed
         expected = 1 - estimated / (float(today.driving.metres.sum()) or 1)
         is_noise = saved.is_within_noise
@@ -61,7 +60,7 @@ def _on_money(today: Assessment, plan: Assessment) -> list[str]:
     rate, measure = plan.question.price
     estimated, driving = (
         today.money.total - plan.money.total,
-        saving(today.days, plan.days, measure),
+        today.days.saving_by(plan.days, measure),
     )
     routed = estimated - (today.money.trips - plan.money.trips) + rate * driving.mean
     if routed * estimated >= 0 or abs(routed) <= 2 * rate * driving.standard_error:

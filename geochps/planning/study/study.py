@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,8 +19,10 @@ from geochps.planning.study.loading import Inputs
 from geochps.planning.study.plots import on_listed_plots
 from geochps.planning.study.routing import Routing
 from geochps.planning.study.sites import Sites, attach_sites
-from geochps.planning.tours.estimate import TourEstimate
 from geochps.solver import Problem
+
+if TYPE_CHECKING:
+    from geochps.planning.tours.estimate import TourEstimate
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class Study:
     routing: Routing
     warnings: dict[str, tuple[str, ...]]  # by weight column
     problems: dict[Any, Problem] = field(default_factory=dict)  # which remember their routing
-    estimates: dict[Any, TourEstimate] = field(default_factory=dict)
+    estimates: dict[Any, "TourEstimate"] = field(default_factory=dict)
 
     def asked(self, **changes: Any) -> "Study":
         """With other prices, limits or objective, or some of its weights. Nothing loads again."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,11 +18,13 @@ from geochps.planning.terms.limits import Limit, shift_limits
 from geochps.planning.terms.own_books import customers
 from geochps.planning.terms.prices import Price, currency_of, odd_prices
 from geochps.planning.terms.site_terms import check_terms, completed, kept_sites
-from geochps.planning.tours.estimate import TourEstimate
 from geochps.solver import Problem, Search, Terms
 from geochps.solver.combined_costs import LimitedCosts
 from geochps.solver.model.cost_sources import Costs
 from geochps.solver.objectives.median import Median
+
+if TYPE_CHECKING:
+    from geochps.planning.tours.estimate import TourEstimate
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,10 +133,12 @@ class Question:
         return None if limit is None else self.study.routing.costs(self.shown).widened(limit)
 
     @cached_property
-    def estimate(self) -> TourEstimate | None:
+    def estimate(self) -> "TourEstimate | None":
         tours = self.request.touring.tours
         if tours is None:
             return None
+        from geochps.planning.tours.estimate import TourEstimate
+
         known, key = self.study.estimates, (tours, self.column, self.request.weighing.scale_demand)
         if key not in known:
             known[key] = TourEstimate.of(tours, self.study.streets, self.demand, self.weights)

@@ -41,6 +41,17 @@ class TourLine(NamedTuple):
     geometry: shapely.LineString  # in longitude and latitude
 
 
+class Saving(NamedTuple):
+    """Over all the delivery days."""
+
+    mean: float
+    standard_error: float
+
+    @property
+    def is_within_noise(self) -> bool:
+        return abs(self.mean) <= 2 * self.standard_error
+
+
 @dataclass(frozen=True, eq=False)
 class RoutedDays:
     """One network's days. A *site* is a position in `nodes`.
@@ -87,6 +98,22 @@ class RoutedDays:
         longest_s = (self.tours.shift_s or np.inf) * (1 + 1e-5)  # the router rounds times
         late = [t.stops.point[0] for day in self._all_sites for t in day if t.time_s > longest_s]
         return np.unique(np.array(late, np.intp))
+
+    def saving_by(self, after: "RoutedDays", measure: Measure) -> Saving:
+        """What another network saves on the same days.
+
+        A few days may agree by chance, so their spread is taken as at least the router's own noise,
+        or that of drawing so few stops.
+        """
+        old, new = (measure.of(each.distance_m, each.time_s) for each in (self, after))
+        saved = old - new
+        if not saved.any():
+            return Saving(0.0, 0.0)
+        at_stops = self.tours.stop_time_s * self.stops_a_day * self.scale
+        driving = max(old.mean(), new.mean()) - measure.per_second * at_stops
+        least = driving * max(_ROUTER_NOISE, _STOP_NOISE / self.stops_a_day**0.5)
+        spread = saved.std(ddof=1) if len(saved) > 1 else 0.0
+        return Saving(float(saved.mean()), float(max(spread, least) / len(saved) ** 0.5))
 
     def lines(self, day: int = 0) -> list[TourLine]:
         """One day's tours along the streets. Their figures are not scaled."""
@@ -196,19 +223,6 @@ class DayRouter:
         return [_SiteDay(day, node, own.get(k, ())) for k, node in enumerate(nodes.tolist())]
 
 
-def route_days(
-    tours: Tours,
-    graph: StreetGraph,
-    demand: Demand,
-    weights: Floats,
-    networks: Sequence[Network],
-    days: int,
-    seed: int,
-) -> list[RoutedDays]:
-    """The same days for each network, at the least cost in the graph's measure."""
-    return DayRouter(tours, graph, demand, weights, days, seed).route(networks)
-
-
 def check_days(tours: Tours, weight: float, days: int) -> None:
     """Refuse at once what could not be routed."""
     require_router()
@@ -226,31 +240,3 @@ def check_days(tours: Tours, weight: float, days: int) -> None:
             f"{days} days have {stops * days:,} stops, and at most {MOST_STOPS:,} are routed. "
             f"Lower `route_days` to {MOST_STOPS // stops}."
         )
-
-
-class Saving(NamedTuple):
-    """Over all the delivery days."""
-
-    mean: float
-    standard_error: float
-
-    @property
-    def is_within_noise(self) -> bool:
-        return abs(self.mean) <= 2 * self.standard_error
-
-
-def saving(before: RoutedDays, after: RoutedDays, measure: Measure) -> Saving:
-    """What the second network saves on the same days.
-
-    A few days may agree by chance, so their spread is taken as at least the router's own noise,
-    or that of drawing so few stops.
-    """
-    old, new = (measure.of(each.distance_m, each.time_s) for each in (before, after))
-    saved = old - new
-    if not saved.any():
-        return Saving(0.0, 0.0)
-    at_stops = before.tours.stop_time_s * before.stops_a_day * before.scale
-    driving = max(old.mean(), new.mean()) - measure.per_second * at_stops
-    least = driving * max(_ROUTER_NOISE, _STOP_NOISE / before.stops_a_day**0.5)
-    spread = saved.std(ddof=1) if len(saved) > 1 else 0.0
-    return Saving(float(saved.mean()), float(max(spread, least) / len(saved) ** 0.5))

@@ -4,6 +4,7 @@ import json
 import os
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -69,7 +70,8 @@ def save_plan(result: "Result", folder: Path) -> None:
     from geochps.report.map.maps import plan_map
 
     with _writing(folder, result.input_paths) as (scratch, own):
-        plan_map(result).save(scratch / "map.html")
+        with _making_catchments(result):
+            plan_map(result).save(scratch / "map.html")
         _write_data(scratch, own, result, result.sites)
 
 
@@ -78,8 +80,17 @@ def save_sweep(sweep: "SweepResult", folder: Path) -> None:
 
     chosen = sweep.results[sweep.shown]
     with _writing(folder, chosen.input_paths) as (scratch, own):
-        sweep_map(sweep).save(scratch / "map.html")
+        with _making_catchments(chosen):
+            sweep_map(sweep).save(scratch / "map.html")
         _write_data(scratch, own, chosen, _sweep_sites(sweep), sweep)
+
+
+@contextmanager
+def _making_catchments(result: "Result") -> Iterator[None]:
+    """On another core, while the page is made. If that fails, so does the next use of them."""
+    with ThreadPoolExecutor(1) as beside:
+        beside.submit(lambda: result.catchments)
+        yield
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from geochps.planning.option_groups.demand_options import DemandOptions
 from geochps.planning.study.attaching import snap_places
 from geochps.planning.study.demand import Demand, attach_demand
 from geochps.planning.study.street_graph import DISTANCE, Measure, StreetGraph
-from geochps.planning.tours.days import route_days
+from geochps.planning.tours.days import DayRouter
 from geochps.planning.tours.estimate import TourEstimate
 from geochps.solver import Allocation, nearest
 from tests.planning.town import lonlat, table
@@ -62,4 +62,4 @@ class Case(NamedTuple):
 
     def routed(self, tours, networks=None, days=1, seed=0):
         networks = networks or [self.network()]
-        return route_days(tours, self.graph, self.demand, self.weights, networks, days, seed)
+        return DayRouter(tours, self.graph, self.demand, self.weights, days, seed).route(networks)

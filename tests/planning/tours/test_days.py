@@ -17,7 +17,7 @@ from geochps.network.routing.route_trees import COST
 from geochps.planning.study.centrelines import Projection
 from geochps.planning.study.street_graph import DISTANCE, TIME
 from geochps.planning.tours import days, site_day
-from geochps.planning.tours.days import DayRouter, saving
+from geochps.planning.tours.days import DayRouter
 from geochps.planning.tours.deliveries import Tours
 from geochps.planning.tours.router import Calls, savings_tours
 from geochps.planning.tours.site_day import Tour, vehicles_for
@@ -158,7 +158,7 @@ def test_an_unchanged_site_is_routed_once_and_saves_nothing(town, monkeypatch):
     (today,) = router.route([(nodes, lines)])
     (swapped,) = router.route([(nodes[::-1], lines._replace(facility=1 - lines.facility))])
     assert len(routed_sites) == 4
-    assert saving(today, swapped, MIXED) == (0, 0)
+    assert today.saving_by(swapped, MIXED) == (0, 0)
 
 
 def test_a_saving_is_told_from_noise(town):
@@ -167,10 +167,10 @@ def test_a_saving_is_told_from_noise(town):
     networks = [case.network(1), case.network(2), beside]
     far, near, moved = case.routed(Tours(2, 1, 20), networks, days=4)
     saved = far.distance_m - near.distance_m
-    assert saving(far, near, DISTANCE).mean == pytest.approx(saved.mean())
-    assert saving(far, near, DISTANCE).standard_error >= saved.std(ddof=1) / 2
-    assert not saving(far, near, DISTANCE).is_within_noise
-    assert saving(far, moved, DISTANCE).is_within_noise
+    assert far.saving_by(near, DISTANCE).mean == pytest.approx(saved.mean())
+    assert far.saving_by(near, DISTANCE).standard_error >= saved.std(ddof=1) / 2
+    assert not far.saving_by(near, DISTANCE).is_within_noise
+    assert far.saving_by(moved, DISTANCE).is_within_noise
 
 
 def test_stops_that_no_shift_reaches_are_named(town):
