@@ -77,15 +77,13 @@ class Bench:
 
     def turn_about(self, *flags: object, runs: int = 5) -> list[str]:
         """The middle of some runs of `site` in each checkout, under `turn_headings`."""
-        words = "-P", "-m", "geochps", "site", *flags, "--out", self.map.parent
-        turns = [
-            [
-                x
-                for path in _checkouts().values()
-                for x in self.python(*words, PYTHONPATH=str(path))[:2]
-            ]
-            for _ in range(runs)
-        ]
+        turns = []
+        for _ in range(runs):
+            figures: list[object] = []
+            for name, path in _checkouts().items():
+                words = "-P", "-m", "geochps", "site", *flags, "--out", self.scratch / name
+                figures += self.python(*words, PYTHONPATH=str(path))[:2]
+            turns.append(figures)
         return [f"{median(column):.2f}" for column in zip(*turns, strict=True)]
 
     @property

@@ -65,7 +65,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     # Loading the libraries makes many objects and no garbage; searching them costs half a second.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     try:
         # On Windows, click would expand *, ~, $ and % in every value: titles and prices too.
         app(prog_name="geochps", windows_expand_args=False)

@@ -65,7 +65,7 @@ _ASKED_AGAIN = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class StudyOptions(
     SourceOptions,
     LandOptions,

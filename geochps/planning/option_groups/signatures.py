@@ -14,7 +14,7 @@ Scheduler = Annotated[
 ]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SiteArguments(StudyOptions):
     p: Annotated[
         int | None,
@@ -27,7 +27,7 @@ class SiteArguments(StudyOptions):
     ] = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SweepArguments(StudyOptions):
     p: Annotated[
         str | Iterable[int],
@@ -46,7 +46,7 @@ class SweepArguments(StudyOptions):
     scheduler: Scheduler = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class EvaluateArguments(StudyOptions):
     proposed: Annotated["Table", places("The sites to score.", "Proposed sites")]
 

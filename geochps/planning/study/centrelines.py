@@ -1,12 +1,12 @@
 """Places along many streets at once, and the way between metres and degrees."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 
 from geochps.arrays import Floats, Ints
 from geochps.network.polylines import Polylines, runs
@@ -24,11 +24,16 @@ class Samples(NamedTuple):
     xy: Floats
 
 
+@lru_cache(8)
+def _transformer_to(crs: CRS) -> Transformer:
+    return Transformer.from_crs(LONLAT, crs, always_xy=True)
+
+
 class Projection:
     """Between longitude and latitude and the streets' own metres."""
 
     def __init__(self, streets: Streets) -> None:
-        self._transformer = Transformer.from_crs(LONLAT, streets.crs, always_xy=True)
+        self._transformer = _transformer_to(streets.crs)
 
     def to_xy(self, lonlat: Floats) -> Floats:
         return np.column_stack(self._transformer.transform(*lonlat.T))

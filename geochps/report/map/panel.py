@@ -29,6 +29,7 @@ from geochps.spelling import as_flag
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("geochps.report.map", "page/markup"),
     autoescape=True,
+    optimized=False,  # it takes longer than the one rendering saves
     extensions=["jinja2.ext.do"],
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
