@@ -11,13 +11,18 @@ from tests.report.browser import Visit, chromium
 ROOT = Path(__file__).resolve().parents[1]
 MAPS = ROOT / "maps"
 CITY = "--network sample_data/streets.osm.pbf --demand sample_data/zones.geojson"
-CITY += " --weight population --max-snap 2000 --unit-cost 0.5/km"
+CITY += " --weight population --max-snap 2000"
 PAGES = {
     "demo": "demo",
     "capacity": f"site {CITY} -p 2 --close 1 --existing maps/warehouses.csv --split"
     " --capacity 115000 --capacity-column capacity --site-cost 200000 --site-cost-column rent"
-    " --supply maps/port.csv --supply-rate 0.1",
-    "sweep": f"sweep {CITY} -p 1-6 --existing sample_data/warehouses.csv --site-cost 50000",
+    " --supply maps/port.csv --supply-rate 0.1 --unit-cost 0.5/km",
+    "sweep": f"sweep {CITY} -p 1-6 --existing sample_data/warehouses.csv --site-cost 50000"
+    " --unit-cost 0.5/km",
+    "tours": f"site {CITY} --existing sample_data/warehouses.csv --objective cost --site-cost 12k"
+    " --opening-cost 60k --discount 8% --stops-per-tour 10 --weight-per-stop 1.53"
+    " --delivery-days 300 --stop-time 15min --shift 8h --vehicle-cost €0.9/km --vehicle-cost 32/h"
+    " -p 3 --route-days 3",
 }
 TITLE = "Coquimbo and La Serena (illustrative warehouses and prices)"
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geochps.errors import InputError
 from geochps.planning.judge.assessment import Assessment, assess
 from geochps.planning.judge.proof import Proof, proof_of
 from geochps.planning.judge.service import Service
 from geochps.planning.terms.question import Question
-from geochps.solver import Budget, NoPlanError, solve
+from geochps.solver import Budget, solve
 from geochps.text.units import money_text
 
 _MOST_NAMED = 5
@@ -25,14 +26,14 @@ class Cheapest(NamedTuple):
 
 
 def cheapest_plan(rival: Assessment, p: int, budget: Budget) -> Cheapest | None:
-    """Within the same limits. None if no plan serves everyone, as coverage need not."""
+    """Within the same limits. None if it has no plan, or no memory for one."""
     study = rival.question.study.asked(objective="cost", method="hybrid", ghs=None)
     question, start = Question(study, rival.question.column), rival.nodes[rival.is_new]
     try:
         solution = solve(question.problem, p, question.search(), budget, start)
-    except NoPlanError:
+        plan = assess(question, Service(solution), budget)
+    except InputError:
         return None
-    plan = assess(question, Service(solution), budget)
     return Cheapest(plan, proof_of(plan, solution, solution), p)
 
 

@@ -77,7 +77,7 @@ class SweepResult:
         ]
         return None if None in values else fmean(value or 0.0 for value in values)
 
-    @property
+    @cached_property
     def today_is_feasible(self) -> bool:
         return all(result.objective_reassigned is not None for result in self.results)
 
@@ -90,12 +90,12 @@ class SweepResult:
             p: fmean(map(total_cost, plans)) for p, plans in self.best_seeds(total_cost).items()
         }
 
-    @property
+    @cached_property
     def best_p(self) -> int | None:
         least = min(self.totals.values(), default=0.0)
         return next((p for p, total in self.totals.items() if total <= least * _ROUNDING), None)
 
-    @property
+    @cached_property
     def most_p(self) -> int:
         return max(result.p or 0 for result in self.results)
 
@@ -104,7 +104,7 @@ class SweepResult:
         """The least that has a plan under every weight column."""
         return min(self.best_seeds(total_cost), default=None)
 
-    @property
+    @cached_property
     def serves_all(self) -> bool:
         """Coverage need not, and then its totals do not compare."""
         plans = (plan for x in self.results for plan in (x.plan, x.reassigned) if len(plan.sites))
@@ -139,14 +139,14 @@ class SweepResult:
     def _cheapest_total(self) -> float:
         return self._least([x.plan for x in self.cheapest]) if self.cheapest else math.inf
 
-    @property
+    @cached_property
     def build_nothing(self) -> bool | None:
         if not self.results[0].plan.money:
             return None
         now, least = self.cost_of_no_change, min([self._cheapest_total, *self.totals.values()])
         return now is not None and now <= least * _ROUNDING
 
-    @property
+    @cached_property
     def cheaper(self) -> str:
         """Says so, if money would choose a cheaper plan than any of these, and than today's."""
         rivals, least = [x.plan for x in self.results], min(self.totals.values(), default=math.inf)
@@ -173,7 +173,7 @@ class SweepResult:
     def has_every_size(self) -> bool:
         return {*self.totals, *(each.p for each in self.no_plan), 0} == set(range(self.most_p + 1))
 
-    @property
+    @cached_property
     def shown(self) -> int:
         """The plan that stands for them all: the target's, else the cheapest, else the largest.
 
