@@ -33,7 +33,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     OUTPUTS = outputs.PLAN
 
     def name(self) -> str:
-        return type(self).__name__.lower()
+        return type(self).__name__.removesuffix("Algorithm").lower()
 
     def displayName(self) -> str:
         return self.TITLE
