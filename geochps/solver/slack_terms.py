@@ -29,12 +29,20 @@ def plain_if_it_fits(
     if strain > _MOST_STRAIN:
         return None
     # A proof may take very long, so a quick search first shows whether it is of use.
+    fitting, goal, q = None, search.goal, len(problem.existing)
     for each in dict.fromkeys([replace(search, prove=search.prove and not strain), search]):
         part = budget if strain < _SAFE_STRAIN or each.prove else budget.share(0.4)
         result = plain_search(problem, p, each, part, start)
-        if by_nearest(problem, search.goal, result.facilities).objective is None:
+        if by_nearest(problem, goal, result.facilities).objective is None:
             problem.merged().capped(search.within).routed.pop("lists", None)
-            return None
+            return fitting._replace(ran_out=True) if fitting and budget.spent() else None
+        if fitting and fitting.bound and result.bound is not None and result.objective is not None:
+            quick = goal.sense * fitting.bound
+            if goal.sense * result.bound < quick < goal.sense * result.objective:
+                result = result._replace(bound=fitting.bound)
+        if budget.spent() or result.bound == result.objective:
+            break
+        fitting, start = result, result.facilities[q:] - q
     return result
 
 

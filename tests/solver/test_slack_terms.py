@@ -89,3 +89,25 @@ def test_steps_and_alternatives_keep_the_limits(seed, slack, has_capacities):
         if not has_capacities:
             loss = np.nan_to_num(value(others), nan=np.inf) - plan.objective
             assert worth.losses[k] == pytest.approx(loss)
+
+
+@pytest.mark.parametrize("passes", [1, 2])
+def test_a_proof_that_runs_out_of_time_keeps_what_the_quick_search_found(passes, monkeypatch):
+    case, search, found = plane(200, 60, p=4), slack_terms.plain_search, []
+    terms = fitted(case.problem(), solve(case.problem(), 4, Search(), Budget()), slack=1.5)
+
+    def unproved(problem, p, each, budget, start):
+        result = search(problem, p, each, budget, start)
+        if not found:
+            result = result._replace(bound=0.99 * result.bound)
+            monkeypatch.setattr(Budget, "spent", lambda _: len(found) >= passes)
+        else:  # as a search ends that had no time for a bound
+            assert len(start) == 4
+            result = result._replace(bound=0.0)
+        found.append(result)
+        return result
+
+    monkeypatch.setattr(slack_terms, "plain_search", unproved)
+    plan = solve(replace(case.problem(), terms=terms), 4, Search(prove=True), Budget())
+    assert len(found) == passes
+    assert (plan.objective, plan.bound) == pytest.approx((found[0].objective, found[0].bound))
