@@ -16,9 +16,15 @@ from pathlib import Path
 from typing import Any
 
 _SHEETS = re.compile("Summary Sites Assignments( Unserved)?( Sweep)?")
-_REASON = re.compile(
-    r"It is too far from any usable street\.|Trips cannot reach its street\.|It has no place\. .+"
+_REMEDIES = (
+    *("Fill in the coordinates.", "Fill in the codes.", "Correct them."),
+    "Exchange the two coordinates: x is the longitude, and y the latitude.",
+    "Correct the codes, or add them to `locations`.",
 )
+_REASONS = {
+    *("It is too far from any usable street.", "Trips cannot reach its street."),
+    *(f"It has no place. {remedy}" for remedy in _REMEDIES),
+}
 _UNLIKE_OURS = (
     *(ValueError, TypeError, KeyError, RuntimeError, EOFError),
     *(csv.Error, sqlite3.Error, zipfile.BadZipFile, zlib.error),
@@ -107,5 +113,5 @@ def _are_the_assignments(lines: _Lines, folder: Path) -> bool:
 def _are_the_unserved(lines: _Lines, folder: Path) -> bool:
     rows = _demand(folder, "id, unserved_weight", "unserved_weight > 0")
     weighed = [(_key(line), float(line[2])) for line in lines if len(line) == 4 and float(line[2])]
-    is_ours = all(row.isdigit() and _REASON.fullmatch(reason) for _, row, _, reason in lines)
+    is_ours = all(row.isdigit() and reason in _REASONS for _, row, _, reason in lines)
     return bool(lines) and is_ours and weighed == [(_key(row), row[1]) for row in rows]

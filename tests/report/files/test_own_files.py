@@ -96,6 +96,15 @@ def test_an_edit_makes_a_file_the_users(out, name, old, new, is_recorded):
     assert set(NAMES) - set(check_folder(out, []).earlier) == {name}
 
 
+@pytest.mark.parametrize("note", ["", " Rang them: it is 5 Mill Lane."])
+def test_a_note_on_a_row_with_no_place_makes_the_list_the_users(out, note):
+    forget_the_record(out)
+    listed = out / "unserved.csv"
+    reason = f"It has no place. Fill in the coordinates.{note}".encode()
+    listed.write_bytes(listed.read_bytes().rpartition(b",")[0] + b"," + reason + b"\r\n")
+    assert ("unserved.csv" in check_folder(out, []).earlier) == (not note)
+
+
 def test_an_edited_list_of_unserved_rows_stays_when_all_are_served(town, out):
     (out / "unserved.csv").write_text("to ring")
     assert "does not describe this run" in save(run_site(town(max_snap=9000), 1), out)
