@@ -27,9 +27,9 @@ class Cheapest(NamedTuple):
 
 def cheapest_plan(rival: Assessment, p: int, budget: Budget) -> Cheapest | None:
     """Within the same limits. None if it has no plan, or no memory for one."""
-    study = rival.question.study.asked(objective="cost", method="hybrid", ghs=None)
-    question, start = Question(study, rival.question.column), rival.nodes[rival.is_new]
     try:
+        study = rival.question.study.asked(objective="cost", method="hybrid", ghs=None)
+        question, start = Question(study, rival.question.column), rival.nodes[rival.is_new]
         solution = solve(question.problem, p, question.search(), budget, start)
         plan = assess(question, Service(solution), budget)
     except InputError:
@@ -64,6 +64,14 @@ def has_idle_site(plan: Assessment) -> bool:
     return bool((question.price.rate * plan.worth.losses < cost).any())
 
 
+def _by_money(question: Question) -> str:
+    """The options for it. New sites are free under this objective only if the user says so."""
+    are_priced = question.request.has_any(
+        "site_cost", "site_cost_column", "opening_cost", "opening_cost_column"
+    )
+    return "`objective=cost`" if are_priced else "`objective=cost` and `site_cost=0`"
+
+
 def dearer_text(plan: Assessment, today: Assessment) -> str:
     """Says so if to change nothing is cheaper."""
     is_allowed = len(today.sites) and not (today.ignores_limits or today.unassigned.any())
@@ -72,7 +80,7 @@ def dearer_text(plan: Assessment, today: Assessment) -> str:
     return (
         f"{_NOT_BY_MONEY} To keep today's sites costs less: "
         f"{money_text(today.money.total, plan.question.currency)}. "
-        "`objective=cost` finds the cheapest plan."
+        f"{_by_money(plan.question)} finds the cheapest plan."
     )
 
 
@@ -93,5 +101,5 @@ def cheaper_text(cheapest: Sequence[Cheapest], rivals: Sequence[Assessment], lea
     deed, money = " and ".join(deeds) or "only reassigns", money_text(total, plan.question.currency)
     return (
         f"{_NOT_BY_MONEY} A cheaper plan, at a total cost of {money}, {deed}: "
-        f"`objective=cost` with `p={p}` finds it."
+        f"{_by_money(plan.question)} with `p={p}` finds it."
     )

@@ -173,7 +173,7 @@ class Request:
             )
         if self.money.rates("supply_cost", self.trips.cost) and not any(rates.values()):
             raise InputError(f"`supply_cost` is weighed against deliveries. Give `{trips}` too.")
-        if self.is_priced and not self.has_any(*SITE_PRICES, "vehicle_cost"):
+        if self.is_priced and not self.has_prices:
             raise InputError(
                 "`objective=cost` weighs the cost of sites against that of trips. "
                 f"Give `site_cost` or `site_cost_column`, and `{trips}`."

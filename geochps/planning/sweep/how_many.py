@@ -141,7 +141,7 @@ class SweepResult:
 
     @cached_property
     def build_nothing(self) -> bool | None:
-        if not self.results[0].plan.money:
+        if not self.totals:
             return None
         now, least = self.cost_of_no_change, min([self._cheapest_total, *self.totals.values()])
         return now is not None and now <= least * _ROUNDING
@@ -158,6 +158,8 @@ class SweepResult:
     def money_bound(self) -> float | None:
         """No allowed plan with up to `most_p` new sites costs less. None if that is not known."""
         question = self.results[0].question
+        if self.most_p not in self.totals:
+            return None
         if self.cheapest:
             bounds = [each.proof.bound for each in self.cheapest]
         elif question.goal.priced:

@@ -7,6 +7,9 @@ import pytest
 
 from geochps.planning.jobs import run_sweep
 from geochps.planning.sweep import executors
+from geochps.report.wording.verdicts import sweep_headline
+from tests.planning.road import at
+from tests.planning.test_verdicts import ask
 from tests.planning.town import positions_of
 
 
@@ -140,6 +143,21 @@ def test_ctrl_c_keeps_the_plans_made_so_far(town, monkeypatch):
     summary = run_sweep(town.request(), range(1, 9)).summary
     assert [plan["p"] for plan in summary["plans"]] == [1, 2, 3]
     assert has_warning(summary, "Interrupted with 3 of the 8 plans")
+
+
+def test_a_sweep_that_stops_before_every_column_has_a_plan_gives_no_verdict_on_money(monkeypatch):
+    solve_chain = executors.solve_chain
+
+    def interrupted_after(*chain):
+        solved = solve_chain(*chain)
+        signal.raise_signal(signal.SIGINT)
+        return solved
+
+    monkeypatch.setattr(executors, "solve_chain", interrupted_after)
+    demand = at(1, 9, 19, a=[10, 30, 50], b=[50, 30, 90])
+    sweep = run_sweep(ask(demand=demand, weight=["a", "b"], site_cost=5, unit_cost="1/km"), [1, 2])
+    assert (sweep.build_nothing, sweep.money_bound) == (None, None)
+    assert "Build nothing" not in sweep_headline(sweep)
 
 
 def test_a_spent_time_limit_still_gives_every_plan(town):
