@@ -39,7 +39,7 @@ def beyond_shift(plan: Assessment) -> str:
     if not (tours and tours.shift_s and len(plan.lines.point)):
         return ""
     seconds = plan.trips(THERE_AND_BACK) + tours.stop_time_s
-    if not (late := (seconds > tours.shift_s) & (plan.carried > 0)).any():
+    if not (late := (seconds > tours.shift_s * (1 + 1e-9)) & (plan.carried > 0)).any():
         return ""
     return (
         f"no `shift` reaches {plan.question.demand.rows_of(plan.lines.point[late])}: there and "

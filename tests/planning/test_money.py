@@ -267,3 +267,23 @@ def test_doubtful_prices_get_a_warning(options, words):
 def test_bad_input_gets_its_cause(options, words):
     with pytest.raises(InputError, match=words):
         run_site(ask(**options), 1)
+
+
+@pytest.mark.parametrize("km", [10, 11, 17])
+def test_a_stop_at_just_the_end_of_a_shift_is_within_it(km):
+    far = {"demand": at(0, km, pallets=[5, 1]), "existing": None, "candidates": at(0)}
+    result = run_site(ask(**VANS, **far, shift=f"{2 * km}min"), 1)
+    assert result.plan.money.total == near(2 * km)
+
+
+def test_supply_is_price_enough_for_a_sweep_to_seek_the_cheapest_plan():
+    sweep = run_sweep(ask(supply=at(0), supply_cost="0.1/km", unit_cost="1/km"), [2])
+    assert sweep.money_bound == near(sweep.totals[2])
+
+
+def test_the_advice_works_as_typed_where_sites_have_no_price():
+    options = VANS | {"demand": at(10, 20, pallets=[900, 1]), "candidates": at(10, 15)}
+    by_worst_trip = run_sweep(ask(**options, objective="center"), [1])
+    assert "cost of 20, opens" in by_worst_trip.cheaper
+    assert "`objective=cost` and `site_cost=0` with `p=1` finds it" in by_worst_trip.cheaper
+    assert run_site(ask(**options, objective="cost", site_cost=0), 1).plan.money.total == near(20)

@@ -26,7 +26,8 @@ def shift_limits(study: Study) -> list[Limit]:
     if not (tours and tours.shift_s and can_keep):
         return []
     # No round trip is longer than two by way of one node.
-    hub, longest = study.candidates.node[:1], tours.shift_s - tours.stop_time_s
+    hub = study.candidates.node[:1]
+    longest = study.routing.costs(THERE_AND_BACK).widened(tours.shift_s) - tours.stop_time_s
     places = study.routing.supply(TIME).places(
         np.append(study.existing.node, study.candidates.node)
     )
