@@ -15,12 +15,6 @@ def proposal(question: Question, budget: Budget) -> Solution:
     from geochps.solver import best_closures  # which loads the search under terms
 
     problem, study = question.problem, question.study
-    close, closable = problem.terms.close, int((~question.kept).sum())
-    if close > closable and not question.goal.priced:
-        raise InputError(
-            f"`close` is {close:,}, but `keep` leaves only {closable:,} of the existing "
-            "sites to close. Lower `close`, or keep fewer."
-        )
     proposed = len(study.existing) + np.arange(len(study.proposed))
     service = serve(question, best_closures(problem, question.search(), proposed, budget), budget)
     if service.shortfall and service.ignores_limits:

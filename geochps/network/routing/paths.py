@@ -19,7 +19,7 @@ class Heap(NamedTuple):
 
 
 @inlined
-def _push(heap: Heap, size: int, key: float, item: int) -> int:
+def push(heap: Heap, size: int, key: float, item: int) -> int:
     at = size + 1
     while at > 1 and heap.key[at >> 1] > key:
         heap.key[at], heap.item[at] = heap.key[at >> 1], heap.item[at >> 1]
@@ -29,7 +29,7 @@ def _push(heap: Heap, size: int, key: float, item: int) -> int:
 
 
 @subroutine
-def _drop_least(heap: Heap, size: int) -> int:
+def drop_least(heap: Heap, size: int) -> int:
     key, item = heap.key[size], heap.item[size]
     at = 1
     while 2 * at < size:
@@ -54,10 +54,10 @@ def settle(
     for k in range(len(seeds)):
         if seed_cost[k] < cost[seeds[k]]:
             cost[seeds[k]] = seed_cost[k]
-            size = _push(heap, size, seed_cost[k], int64(seeds[k]))
+            size = push(heap, size, seed_cost[k], int64(seeds[k]))
     while size:
         here, node = heap.key[1], heap.item[1]
-        size = _drop_least(heap, size)
+        size = drop_least(heap, size)
         if here > cost[node]:
             continue
         order[count] = node
@@ -66,7 +66,7 @@ def settle(
             head, there = int64(arcs.head[arc]), here + arcs.cost[arc]
             if there < min(cost[head], radius):
                 cost[head] = there
-                size = _push(heap, size, there, head)
+                size = push(heap, size, there, head)
     return count
 
 
@@ -99,10 +99,10 @@ def _settle_two(arcs: Arcs, seeds: Ints, cost: Floats, seed: Ints, heap: Heap) -
     size = int64(0)
     for k in range(len(seeds)):
         if _offer(cost, seed, seeds[k], 0.0, k):
-            size = _push(heap, size, 0.0, k << 32 | seeds[k])
+            size = push(heap, size, 0.0, k << 32 | seeds[k])
     while size:
         here, node, k = heap.key[1], heap.item[1] & 0xFFFFFFFF, heap.item[1] >> 32
-        size = _drop_least(heap, size)
+        size = drop_least(heap, size)
         place = 0 if seed[node, 0] == k else 1
         if seed[node, place] != k or here > cost[node, place]:
             continue
@@ -111,7 +111,7 @@ def _settle_two(arcs: Arcs, seeds: Ints, cost: Floats, seed: Ints, heap: Heap) -
             if _offer(cost, seed, head, there, k):
                 if size + 2 >= len(heap.key):
                     size = _drop_stale(heap, size, cost, seed)
-                size = _push(heap, size, there, k << 32 | head)
+                size = push(heap, size, there, k << 32 | head)
 
 
 @subroutine
@@ -123,7 +123,7 @@ def _drop_stale(heap: Heap, size: int, cost: Floats, seed: Ints) -> int:
         node, k = item & 0xFFFFFFFF, item >> 32
         place = 0 if seed[node, 0] == k else 1
         if seed[node, place] == k and key == cost[node, place]:
-            kept = _push(heap, kept, key, item)
+            kept = push(heap, kept, key, item)
     return kept
 
 

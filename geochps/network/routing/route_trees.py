@@ -7,7 +7,7 @@ import numpy as np
 from geochps.arrays import Bools, Floats, Ints
 from geochps.jit import int64, kernel
 from geochps.network.routing.graph import Arcs
-from geochps.network.routing.paths import Heap, _drop_least, _push
+from geochps.network.routing.paths import Heap, drop_least, push
 
 COST, METRES, SECONDS = range(3)  # the last axis of all *amounts*, which may have more
 
@@ -67,10 +67,10 @@ def _grow(
                 for kind in range(amounts.shape[1]):
                     amounts[node, kind] = origins.amounts[origin, side, kind]
                 tree.arc[node] = -1 - side
-                size = _push(heap, size, amounts[node, COST], node)
+                size = push(heap, size, amounts[node, COST], node)
     while size and waiting:
         here, node = heap.key[1], heap.item[1]
-        size = _drop_least(heap, size)
+        size = drop_least(heap, size)
         if here > amounts[node, COST]:
             continue
         waiting -= wanted[node]
@@ -80,4 +80,4 @@ def _grow(
                 for kind in range(amounts.shape[1]):
                     amounts[head, kind] = amounts[node, kind] + arc_amounts[arc, kind]
                 tree.arc[head] = arc
-                size = _push(heap, size, there, head)
+                size = push(heap, size, there, head)

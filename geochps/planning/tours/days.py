@@ -79,11 +79,6 @@ class RoutedDays:
         return self.scale * np.array([fsum(t.time_s for t in day) for day in self._all_sites])
 
     @property
-    def tour_counts(self) -> Ints:
-        """By day."""
-        return np.array([len(day) for day in self._all_sites])
-
-    @property
     def vehicles(self) -> Ints | None:
         """By site, on its busiest day. None without a shift."""
         if (shift_s := self.tours.shift_s) is None:
@@ -91,13 +86,6 @@ class RoutedDays:
         return np.max(
             [[vehicles_for(site, shift_s) for site in day] for day in self.by_day], axis=0
         )
-
-    @property
-    def unreachable(self) -> Ints:
-        """The served points that had a stop which no shift reaches. It was made all the same."""
-        longest_s = (self.tours.shift_s or np.inf) * (1 + 1e-5)  # the router rounds times
-        late = [t.stops.point[0] for day in self._all_sites for t in day if t.time_s > longest_s]
-        return np.unique(np.array(late, np.intp))
 
     def saving_by(self, after: "RoutedDays", measure: Measure) -> Saving:
         """What another network saves on the same days.

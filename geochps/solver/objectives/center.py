@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Center(Median):
-    name, meaning, label = "center", "the least worst trip", "Worst trip"
+    name, meaning = "center", "the least worst trip"
     terms = ()
     is_sum = False
     methods = ("hybrid", "drezner", "berman-simchi-levi")

@@ -4,8 +4,8 @@ from geochps.solver.objectives.median import Median
 
 
 class Cost(Median):
-    name, meaning, label = "cost", "the least money, for sites and trips", "Total cost"
-    shown_as, priced = "money", True
+    name, meaning = "cost", "the least money, for sites and trips"
+    priced = True
     methods = ("hybrid",)
 
     def figure(self, value: float, total_weight: float) -> float:

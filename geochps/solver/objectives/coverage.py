@@ -11,8 +11,8 @@ if TYPE_CHECKING:
 
 
 class Coverage(Median):
-    name, meaning, label = "coverage", "the most demand within reach", "Demand within"
-    shown_as, sense, needs_reach = "share", -1, True
+    name, meaning = "coverage", "the most demand within reach"
+    sense, needs_reach = -1, True
     terms = ("capacity", "close")
 
     def score(self, weights: Floats, trips: Floats) -> float:

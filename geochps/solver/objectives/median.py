@@ -22,8 +22,6 @@ class Median:
 
     name: ClassVar[str] = "median"
     meaning: ClassVar[str] = "the least mean trip"
-    label: ClassVar[str] = "Mean trip"
-    shown_as: ClassVar[str] = "trip"  # what `figure` gives: a "trip", a "share" or "money"
     sense: ClassVar[int] = 1  # -1 where more is better
     needs_reach: ClassVar[bool] = False
     is_sum: ClassVar[bool] = True  # over the points, so that a constant may come off each

@@ -72,8 +72,7 @@ def test_a_shift_cuts_tours_short_at_the_least_cost(town):
     (routed,) = case.routed(Tours(6, 1, 1, 30, shift_s))
     trips[1:] += 30
     assert routed.time_s == pytest.approx([least_cost(trips.tolist(), 6, shift_s)], rel=1e-4)
-    assert routed.tour_counts[0] > 1
-    assert not len(routed.unreachable)
+    assert sum(map(len, routed.by_day[0])) > 1
 
 
 @pytest.mark.parametrize("most_calls", [2000, 25])
@@ -173,12 +172,13 @@ def test_a_saving_is_told_from_noise(town):
     assert far.saving_by(moved, DISTANCE).is_within_noise
 
 
-def test_stops_that_no_shift_reaches_are_named(town):
+def test_a_stop_that_no_shift_reaches_gets_a_tour_of_its_own(town):
     case = Case.in_town(town, table(town.homes, people=2), measure=TIME)
     (routed,) = case.routed(Tours(5, 1, 1, 10, 130))
     trips = town.trips(town.existing, direction="round-trip", cost="time").min(axis=1)
-    assert 0 < len(routed.unreachable) < 30
-    assert routed.unreachable.tolist() == np.flatnonzero(trips > 120).tolist()
+    late = [tour for site in routed.by_day[0] for tour in site if tour.time_s > 130.01]
+    assert {len(tour.stops.point) for tour in late} == {1}
+    assert {tour.stops.point[0] for tour in late} == set(np.flatnonzero(trips > 120))
     assert visits(routed).total() == 60
 
 
