@@ -23,6 +23,12 @@ def groups(group: Ints) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(group[order])) + 1) if len(group) else []
 
 
+def differs_in_group(group: NDArray[Any], values: Ints) -> Bools:
+    """Where a value is not that of the first member of its group."""
+    _, first, which = np.unique(group, return_index=True, return_inverse=True)
+    return values != values[first][which]
+
+
 def pieces(values: Ints, size: int) -> list[Ints]:
     return [values[first : first + size] for first in range(0, len(values), size)]
 

@@ -10,6 +10,7 @@ from geochps.errors import InputError
 from geochps.planning.judge.assessment import Assessment, assess
 from geochps.planning.judge.proof import Proof, proof_of
 from geochps.planning.judge.service import Service
+from geochps.planning.request import with_columns
 from geochps.planning.terms.question import Question
 from geochps.solver import Budget, solve
 from geochps.text.units import money_text
@@ -66,9 +67,7 @@ def has_idle_site(plan: Assessment) -> bool:
 
 def _by_money(question: Question) -> str:
     """The options for it. New sites are free under this objective only if the user says so."""
-    are_priced = question.request.has_any(
-        "site_cost", "site_cost_column", "opening_cost", "opening_cost_column"
-    )
+    are_priced = question.request.has_any(*with_columns("site_cost", "opening_cost"))
     return "`objective=cost`" if are_priced else "`objective=cost` and `site_cost=0`"
 
 

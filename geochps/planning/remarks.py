@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geochps.arrays import differs_in_group
 from geochps.planning.judge.assessment import Assessment
 from geochps.planning.judge.routed_check import check_estimate
 from geochps.planning.judge.service import limits_text, shortfall_text, sites_differ
@@ -69,9 +70,8 @@ def _on_shared_places(plan: Assessment) -> Iterator[str]:
     demand, (point, site, _, _) = plan.question.demand, plan.lines
     is_row = (demand.points.share[demand.served][point] == 1) & (plan.carried > 0)
     point, site = point[is_row], site[is_row]
-    lonlat = demand.points.lonlat[demand.served][point]
-    _, first, place = np.unique(lonlat @ [1, 1j], return_index=True, return_inverse=True)
-    if len(shared := point[np.isin(place, place[site != site[first][place]])]):
+    place = demand.points.lonlat[demand.served][point] @ [1, 1j]
+    if len(shared := point[np.isin(place, place[differs_in_group(place, site)])]):
         yield (
             f"Different sites serve one place: {demand.rows_of(shared)}. To keep a customer's "
             "rows together, name the column that says whose they are with `customer_column`."

@@ -158,8 +158,7 @@ class Request:
 
     def _check_prices(self) -> None:
         """Refuse prices that make no total."""
-        has_tours = self.has_any("stops_per_tour")
-        trips = "vehicle_cost" if has_tours else "unit_cost"
+        has_tours, trips = self.has_any("stops_per_tour"), self.trip_price_option
         rates = self.money.rates(trips, self.trips.cost)
         if self.has_any("vehicle_cost") and not has_tours:
             raise InputError(
@@ -185,6 +184,10 @@ class Request:
                 f"`{sites}` and `{trips}` go together: the total cost weighs the one against "
                 "the other. Give both."
             )
+
+    @property
+    def trip_price_option(self) -> str:
+        return "vehicle_cost" if self.has_any("stops_per_tour") else "unit_cost"
 
     @property
     def has_prices(self) -> bool:

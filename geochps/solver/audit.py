@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geochps.arrays import Bools, Floats, Ints
+from geochps.arrays import Bools, Floats, Ints, differs_in_group
 from geochps.solver.model.allocation import Allocation
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.solution import SearchResult
@@ -77,8 +77,7 @@ def keeps_limits(problem: Problem, goal: Median, lines: Allocation) -> bool:
     terms = problem.terms
     if terms.customer is not None:
         point, site, _, _ = lines.take(problem.is_asked(goal)[lines.point])
-        _, first, group = np.unique(terms.customer[point], return_index=True, return_inverse=True)
-        if (site != site[first][group]).any():
+        if differs_in_group(terms.customer[point], site).any():
             return False
     used = np.bincount(
         lines.facility, lines.share * problem.loads[lines.point], len(problem.facilities)

@@ -38,8 +38,7 @@ def solve(
     search, is_plain = checked_search(problem, search), problem.is_plain(goal)
     if (p != 0 or not is_plain) and not problem.counted.any():
         raise InputError("No demand with a weight above 0 can be reached from any site.")
-    places, first = np.unique(problem.candidates, return_index=True)
-    started = np.sort(first[np.isin(places, start)])[:p]
+    started = problem.candidates_at(start)[:p]
     result, count = None, int(p or 0)
     if is_plain:
         result = plain_search(problem, count, search, budget, started)

@@ -46,8 +46,7 @@ def plain_search(
     if len(start) and goal.merit(reduced, start) < goal.merit(reduced, incumbent.sites):
         incumbent = incumbent._replace(sites=start)
     useful = _useful_sites(capped, incumbent.sites, keep_one=not q)
-    places, first = np.unique(problem.candidates, return_index=True)
-    earliest = np.sort(first[np.isin(places, capped.candidates[useful])])
+    earliest = problem.candidates_at(capped.candidates[useful])
     result = SearchResult(
         np.append(np.arange(q), q + earliest), None, None, None, ran_out, incumbent.warning
     )

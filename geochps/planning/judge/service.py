@@ -80,7 +80,7 @@ def _topped_up(fitting: Solution, nearest: Solution) -> Allocation:
         np.append(first, second[left > _ROUNDING])
         for first, second in zip(own, rest._replace(share=left), strict=True)
     )
-    return Allocation._make(column[np.argsort(both.point, kind="stable")] for column in both)
+    return both.take(np.argsort(both.point, kind="stable"))
 
 
 def _serves_all(solution: Solution) -> bool:

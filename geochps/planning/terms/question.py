@@ -160,8 +160,7 @@ class Question:
     @cached_property
     def price(self) -> Price:
         """Of a vehicle, or with no tours of a unit of weight."""
-        has_tours = self.request.has_any("stops_per_tour")
-        return Price.of(self.request, "vehicle_cost" if has_tours else "unit_cost")
+        return Price.of(self.request, self.request.trip_price_option)
 
     @cached_property
     def supply_price(self) -> Price:

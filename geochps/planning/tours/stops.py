@@ -35,7 +35,7 @@ class StopPlaces:
         self._streets, self._demand = streets, demand
         self.size = max(1, round(tours.stops_a_day(float(weights.sum()))))
         self.point_xy = Centrelines(streets).xy(demand.segment, demand.fraction)
-        row, lonlat = demand.points.row[demand.served], demand.points.lonlat[demand.served]
+        row, lonlat = demand.served_rows, demand.points.lonlat[demand.served]
         shapes, xy = demand.layer.geometry.to_numpy(), Projection(streets).to_xy(lonlat)
         self._patches = of_point, patch, share, xy = patches(shapes, row, xy, demand.unsplit)
         self._addresses = np.flatnonzero(of_point < 0)

@@ -1,5 +1,6 @@
 """The conditional problem (the paper's section 2), and the exact value of any answer to it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from geochps.arrays import Bools, Floats, Ints
+from geochps.arrays import Bools, Floats, Ints, differs_in_group
 from geochps.solver.combined_costs import LimitedCosts
 from geochps.solver.model.allocation import Allocation
 from geochps.solver.model.capped_problem import Capped
@@ -44,6 +45,11 @@ class Problem:
     def facilities(self) -> Ints:
         return np.concatenate([self.existing, self.candidates]).astype(np.int64)
 
+    def candidates_at(self, sites: Sequence[int] | Ints) -> Ints:
+        """The position of the first candidate at each of these places, in ascending order."""
+        places, first = np.unique(self.candidates, return_index=True)
+        return np.sort(first[np.isin(places, sites)])
+
     def by_facility(self, values: Floats | None, default: float = 0.0) -> Floats:
         return np.full(len(self.facilities), default if values is None else values, np.float64)
 
@@ -61,9 +67,7 @@ class Problem:
     def customers_span_places(self) -> bool:
         if self.terms.customer is None:
             return False
-        place = self.allowed_costs.places()
-        _, first, group = np.unique(self.terms.customer, return_index=True, return_inverse=True)
-        return bool((place != place[first][group]).any())
+        return bool(differs_in_group(self.terms.customer, self.allowed_costs.places()).any())
 
     @property
     def terms_in_force(self) -> list[str]:
