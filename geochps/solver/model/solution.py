@@ -40,7 +40,10 @@ class Solution:
         stopped: "proved", "stalled", "time-limit" or "interrupted".
         closed: The existing sites that the plan closes.
         shortfall: The load that given sites cannot take. It is 0 in a plan that was solved for.
-        facilities, allocation: The open sites and who serves whom, in the solver's own numbering.
+        sizes: Beside `sites`: the size that each takes, as a position among those given, or -1.
+        within_share: With a service level, the share of the weight that is served within reach.
+        facilities, facility_sizes, allocation: The open sites, their sizes and who serves whom,
+            in the solver's own numbering.
     """
 
     sites: list[int]
@@ -56,6 +59,9 @@ class Solution:
     shortfall: float = 0.0
     facilities: list[int] = field(default_factory=list, repr=False, compare=False)
     allocation: "Allocation | None" = field(default=None, repr=False, compare=False)
+    sizes: list[int] = field(default_factory=list)
+    within_share: float | None = None
+    facility_sizes: list[int] = field(default_factory=list, repr=False, compare=False)
 
     @property
     def assignment(self) -> "csr_array":
@@ -64,7 +70,9 @@ class Solution:
 
     def _for_user(self, warnings: tuple[str, ...], assignment: "csr_array") -> "Solution":
         """As `geochps.solve` returns it. Its fields stay plain values that JSON can hold."""
-        solution = replace(self, warnings=warnings, facilities=[], allocation=None)
+        solution = replace(
+            self, warnings=warnings, facilities=[], facility_sizes=[], allocation=None
+        )
         solution.__dict__["_assignment"] = assignment
         return solution
 

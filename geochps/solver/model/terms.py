@@ -1,14 +1,22 @@
 """What a real warehouse adds to the plain problem."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from geochps.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from geochps.solver.model.cost_sources import Costs
 
-_BY_FACILITY = "capacity", "supply_cost", "site_cost", "handling_cost"
+_BY_FACILITY = "capacity", "supply_cost", "site_cost", "handling_cost", "sized", "plot", "require"
+
+
+class Sizes(NamedTuple):
+    """By size. The costs are added to the site's own, and the capacity takes the place of its."""
+
+    capacity: Floats
+    site_cost: Floats
+    handling_cost: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +36,13 @@ class Terms:
         handling_cost: By facility: the money for each unit of load. It counts only where priced.
         limit_costs: The costs on which `max_trip` is judged. None: the problem's own.
         customer: By point. Those with the same number go whole to one site.
+        sizes: Each new site takes one of these.
+        sized: By facility: the candidates that do so. None: all of them.
+        plot: By facility, or -1. Of the candidates on a plot one opens at most. If an existing
+            site is on it too, that candidate is an annex: it adds its capacity and site cost.
+        require: By facility: the candidates that open in every plan.
+        service: The share of the weight that must be served from `within` reach.
+        within_costs: The costs on which `within` is judged. None: the problem's own.
     """
 
     capacity: Floats | None = None
@@ -42,6 +57,13 @@ class Terms:
     handling_cost: Floats | None = None
     limit_costs: "Costs | None" = None
     customer: Ints | None = None
+    sizes: Sizes | None = None
+    sized: Bools | None = None
+    plot: Ints | None = None
+    require: Bools | None = None
+    service: float | None = None
+    within: float | None = None
+    within_costs: "Costs | None" = None
 
     def of(self, facilities: Ints, keep: Bools) -> "Terms":
         """For a problem with only these facilities."""
