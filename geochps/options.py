@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 Table: TypeAlias = "str | os.PathLike[str] | DataFrame"
 Check = Callable[[str, Any], object]
-POINTS, LINES, POLYGONS = "points", "lines", "polygons"
+POINTS, LINES, POLYGONS, ROWS = "points", "lines", "polygons", "rows"
 
 
 @dataclasses.dataclass(frozen=True)

@@ -28,6 +28,7 @@ STUDY = names("""
     supply_cost handling_cost handling_cost_column opening_cost opening_cost_column closing_cost
     closing_cost_column years discount currency scale_demand served_by_column customer_column
     traffic land truck_weight truck_height truck_width truck_length
+    sizes max_fill service require
 """)
 SEARCH = names("objective method seed time_limit prove memory")
 GHS = names("""

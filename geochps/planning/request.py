@@ -56,6 +56,7 @@ SITE_PRICES = (*with_columns("site_cost", "handling_cost"), *ONE_OFF_COSTS)
 # The options that a loaded study can be asked with again. The others shape what is loaded.
 _ASKED_AGAIN = {
     *("weight", "scale_demand", "cost", "direction", "within", "split", "max_trip", *SITE_AMOUNTS),
+    *("sizes", "max_fill", "service"),
     *("unit_cost", "vehicle_cost", "supply_rate", "supply_cost", "years", "discount", "currency"),
     *(
         x.name

@@ -24,7 +24,8 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 
-_SHAPES = {"points": POINTS, "lines": LINES, "polygons": POLYGONS}
+_ROWS = QgsProcessing.SourceType.TypeVector
+_SHAPES = {"points": POINTS, "lines": LINES, "polygons": POLYGONS, "rows": _ROWS}
 _NUMBERS = {
     "int": QgsProcessingParameterNumber.Type.Integer,
     "float": QgsProcessingParameterNumber.Type.Double,
@@ -60,7 +61,7 @@ def _definition(name: str, label: str, default: Any, optional: bool, **option: A
     if option["shapes"]:
         shapes = [_SHAPES[shape] for shape in option["shapes"]]
         if POINTS in shapes:  # A table of codes takes its places from LOCATIONS.
-            shapes.append(QgsProcessing.SourceType.TypeVector)
+            shapes.append(_ROWS)
         return QgsProcessingParameterFeatureSource(name, label, shapes, optional=optional)
     if option["field_of"]:
         parent, many = option["field_of"], option["many"]

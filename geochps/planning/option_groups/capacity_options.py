@@ -5,8 +5,15 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from geochps.errors import InputError
-from geochps.options import Group, Option, one_or_several
-from geochps.text.amounts import parse_quantity
+from geochps.options import ROWS, Group, Option, Table, one_or_several
+from geochps.text.amounts import parse_percent, parse_quantity
+
+
+def _share(value: str | float, name: str) -> float:
+    share = 1.0 if str(value).strip() in ("1", "1.0") else parse_percent(value, name)
+    if not share:
+        raise InputError(f"{name} must be above 0, such as 90% or 0.9.")
+    return share
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +36,20 @@ class CapacityOptions(Group):
             "COLUMN",
             read=one_or_several,
         ),
+    ] = None
+    sizes: Annotated[
+        "Table | None",
+        Option(
+            "A table of size, capacity and cost, and perhaps handling_cost and opening_cost. "
+            "Each new site that has no capacity of its own takes one of its rows.",
+            "FILE",
+            label="Sizes of new sites",
+            shapes=(ROWS,),
+        ),
+    ] = None
+    max_fill: Annotated[
+        str | float | None,
+        Option("Plan no site fuller than this, such as 85%.", "SHARE", read=_share),
     ] = None
     load: Annotated[
         str | None,
@@ -60,6 +81,16 @@ class CapacityOptions(Group):
         str | float | None,
         Option("Serve no point from farther away: 5km, or 15min.", "TRIP"),
     ] = None
+    service: Annotated[
+        str | float | None,
+        Option(
+            "Serve at least this share of the weight from `within` reach, such as 95%. "
+            "Everyone is still served.",
+            "SHARE",
+            label="Service level",
+            read=_share,
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -68,4 +99,4 @@ class CapacityOptions(Group):
 
     @property
     def has_capacities(self) -> bool:
-        return self.capacity is not None or self.capacity_column is not None
+        return any(x is not None for x in (self.capacity, self.capacity_column, self.sizes))

@@ -1,4 +1,4 @@
-"""The options on closing and moving existing sites."""
+"""The options on closing and moving existing sites, and on new sites that are decided."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from geochps.options import Group, Option, as_tuple, whole
 
 @dataclass(frozen=True, kw_only=True)
 class ChangeOptions(Group):
-    QUESTION = "May existing sites close or move?"
+    QUESTION = "May existing sites close or move, and is a new one decided?"
 
     close: Annotated[
         int | None,
@@ -29,10 +29,20 @@ class ChangeOptions(Group):
             dialog="advanced",
         ),
     ] = None
+    require: Annotated[
+        str | Sequence[str] | None,
+        Option(
+            "The ids or names of the candidates that must open, with commas between. "
+            "They count towards `p`.",
+            "IDS",
+            label="Candidates that must open",
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "keep", self.kept)  # An iterator can be read only once.
+        object.__setattr__(self, "require", self.required)
 
     @property
     def closures(self) -> int:
@@ -42,3 +52,8 @@ class ChangeOptions(Group):
     def kept(self) -> tuple[str, ...]:
         """As typed: each may be a list with commas, or an id that has one."""
         return tuple(str(each) for each in as_tuple(self.keep))
+
+    @property
+    def required(self) -> tuple[str, ...]:
+        """As typed, like `kept`."""
+        return tuple(str(each) for each in as_tuple(self.require))
