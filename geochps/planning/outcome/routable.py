@@ -35,18 +35,20 @@ class Routable(NamedTuple):
 
 def routable(questions: Iterable[Question]) -> Routable:
     """What these questions about one study share."""
-    first, *others = dict.fromkeys(questions)
-    study, in_use = first.study, set(filter(None, metrics(first).values()))
+    asked = list(dict.fromkeys(questions))
+    study, has_tours = asked[0].study, any(x.estimate for x in asked)
+    in_use = {metric for x in asked for metric in metrics(x).values() if metric}
+    supply = [price for x in asked for price in supply_prices(x).values()]
     legs = {leg for metric in in_use for leg in LEGS[metric.direction]}
-    out, back = first.graph.legs("round-trip")
-    measures = [x.measure for x in in_use] + [x.measure for x in supply_prices(first).values()]
-    traits = [trait for question in (first, *others) for trait in _traits(question)]
+    out, back = asked[0].graph.legs("round-trip")
+    measures = [x.measure for x in in_use] + [x.measure for x in supply]
+    traits = [trait for question in asked for trait in _traits(question)]
     return Routable(
         streets=study.streets,
-        out=out.turns if "out" in legs or supply_prices(first) else None,
+        out=out.turns if "out" in legs or supply else None,
         back=back.turns if "back" in legs else None,
-        measured=Measure(*np.sum(measures, axis=0) + bool(first.estimate)),
-        kept_by_site=len(in_use) + 2 * bool(first.estimate),
+        measured=Measure(*np.sum(measures, axis=0) + has_tours),
+        kept_by_site=len(in_use) + 2 * has_tours,
         segment=study.demand.segment,
         fraction=study.demand.fraction,
         kind=first_equal_row(np.column_stack(traits)) if traits else None,

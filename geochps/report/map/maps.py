@@ -1,4 +1,4 @@
-"""A plan, or a sweep of plans, as one folium map that works from disk."""
+"""A plan, or several on the same streets, as one folium map that works from disk."""
 
 from html import escape
 from importlib.resources import files
@@ -9,7 +9,7 @@ from geochps.planning.result import Result
 from geochps.planning.sweep.how_many import SweepResult
 from geochps.report.map.drawing import Drawing
 from geochps.report.map.offline import OfflineMap, Page, linked, script_json, style_element
-from geochps.report.map.panel import panel, title
+from geochps.report.map.panel import Front, panel, title
 
 _PAGE = files("geochps.report.map") / "page"
 _STYLE_SHEETS = ("page.css", "what_if/what_if.css")
@@ -23,7 +23,14 @@ def sweep_map(sweep: SweepResult) -> folium.Map:
     return _map(sweep.results, sweep.shown, sweep)
 
 
-def _map(results: list[Result], shown: int, sweep: SweepResult | None) -> folium.Map:
+def plans_map(results: list[Result], shown: int, front: Front) -> folium.Map:
+    """Plans of one study, each on its own terms, under a front that sets them side by side."""
+    return _map(results, shown, None, front)
+
+
+def _map(
+    results: list[Result], shown: int, sweep: SweepResult | None, front: Front | None = None
+) -> folium.Map:
     order = [shown, *(position for position in range(len(results)) if position != shown)]
     drawing = Drawing([results[position] for position in order])
     for position in order:
@@ -39,10 +46,11 @@ def _map(results: list[Result], shown: int, sweep: SweepResult | None) -> folium
         location=[(south + north) / 2, (west + east) / 2], zoom_snap=0.1, prefer_canvas=True
     )
     styles = "\n".join((_PAGE / name).read_text(encoding="utf-8") for name in _STYLE_SHEETS)
+    styles += front.styles if front else ""
     Page(
-        head=f"<title>{escape(title(results[shown], sweep))}</title>\n"
+        head=f"<title>{escape(title(results[shown], sweep, front))}</title>\n"
         f'<link rel="icon" href="data:,">\n{style_element(styles)}',
-        body=panel(results, drawing, shown, sweep),
+        body=panel(results, drawing, shown, sweep, front),
         script=f"{linked(_PAGE, 'controls.js')}.start({page.get_name()}, {script_json(data)});",
     ).add_to(page)
     return page

@@ -5,7 +5,7 @@ import shlex
 from collections import ChainMap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 
@@ -42,14 +42,31 @@ _TEMPLATES.filters["keep_units"] = lambda text: re.sub(
 )
 
 
-def panel(results: list[Result], drawing: Drawing, shown: int, sweep: SweepResult | None) -> str:
+class Front(NamedTuple):
+    """What a page of several plans says of them all. `data-choose` in it leads to a plan."""
+
+    title: str
+    header: str  # escaped markup, under the title
+    overview: str  # likewise, above the chosen plan
+    styles: str = ""
+    job: str = ""  # the command's words after "geochps"
+
+
+def panel(
+    results: list[Result],
+    drawing: Drawing,
+    shown: int,
+    sweep: SweepResult | None,
+    front: Front | None,
+) -> str:
     """The body of the page, with the plan at position `shown` in view."""
     result = results[shown]
     whole, paths = sweep or result, result.input_paths
     said = verdicts.said_in_place(result, sweep)
     job = "sweep" if sweep else "evaluate" if result.best else "site"
     return _TEMPLATES.get_template("body.html").render(
-        title=title(result, sweep),
+        title=title(result, sweep, front),
+        front=front,
         results=results,
         result=result,
         drawing=drawing,
@@ -60,11 +77,13 @@ def panel(results: list[Result], drawing: Drawing, shown: int, sweep: SweepResul
         remarks=_without_folders(
             [x for x in (*whole.warnings, *whole.notes) if x not in said], paths
         ),
-        command=_command(job, whole.settings),
+        command=_command(front.job, {}) if front else _command(job, whole.settings),
     )
 
 
-def title(result: Result, sweep: SweepResult | None) -> str:
+def title(result: Result, sweep: SweepResult | None, front: Front | None) -> str:
+    if front:
+        return front.title
     if given := result.request.showing.title:
         return given
     if sweep:
