@@ -1,5 +1,6 @@
 """Read a request's layers and streets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -27,44 +28,75 @@ def load_inputs(
     request: Request, stopwatch: Stopwatch, proposed: Source = None, *, builds: bool
 ) -> Inputs:
     """Layers come first, so that a fault in one is found before streets are fetched."""
-    files, options = request.sources, request.reading
-    sources: dict[Role, Source] = {
-        "existing": files.existing,
-        "candidates": files.candidates,
-        "exclude": files.exclude,
-        "proposed": as_source(proposed),
-        "supply": request.money.supply,
-    }
-    gazetteer = None if files.locations is None else Gazetteer(files.locations, options)
-    read = partial(read_layer, options=options, gazetteer=gazetteer)
-    read_demand = partial(
-        read,
-        files.demand,
-        "demand",
-        weight=request.weighing.columns,
-        quantities={"load": request.capacity.load},
-        labels={name: request.keywords[name] for name in ("served_by_column", "customer_column")},
-    )
-    streets_are_named = files.network is not None or files.place is not None
-    needs_window = streets_are_named and is_raster(files.demand)
-    layers: dict[Role, Layer] = {}
-    with stopwatch.stage("read", "Reading the inputs"):
-        if not needs_window:
-            layers["demand"] = read_demand()
-        for role, source in sources.items():
-            if source is not None:
-                layers[role] = read(source, role, quantities=columns_wanted(request, role))
-        if not {"proposed", "candidates"} <= layers.keys():  # or the plots may yet give terms
-            check_terms(request, layers, builds=builds)
+    files = InputFiles(request, stopwatch, proposed, builds=builds)
+    return files.on(*shared_streets([files], stopwatch))
+
+
+def shared_streets(
+    inputs: Sequence["InputFiles"], stopwatch: Stopwatch
+) -> tuple[Streets, tuple[str, ...]]:
+    """Those that the first asks for. A download goes round the places of them all."""
+    placed = [x for each in inputs for role, x in each.layers.items() if role != "exclude"]
     with stopwatch.stage("streets", "Loading the streets"):
-        streets, line_warnings = study_streets(request, layers)
-    if needs_window:
-        with stopwatch.stage("read", "Reading the raster"):
-            window = widened(streets.bounds, request.weighing.max_snap_m)
-            layers["demand"] = read_demand(window=window)
-    layer_warnings = [warning for layer in layers.values() for warning in layer.warnings]
-    layer_warnings += gazetteer.warnings() if gazetteer else []
-    given = [files.network, files.demand, files.locations, *sources.values()]
-    paths = tuple(source for source in given if isinstance(source, Path))
-    warnings = (*layer_warnings, *line_warnings, *streets.warnings)
-    return Inputs(streets, layers, builds, warnings, paths)
+        return study_streets(inputs[0].request, placed)
+
+
+class InputFiles:
+    """A request's layers, read before its streets. `like` has read the same demand."""
+
+    def __init__(
+        self,
+        request: Request,
+        stopwatch: Stopwatch,
+        proposed: Source = None,
+        *,
+        builds: bool,
+        like: "InputFiles | None" = None,
+    ) -> None:
+        self.request, self._stopwatch, self._builds = request, stopwatch, builds
+        files, options = request.sources, request.reading
+        sources: dict[Role, Source] = {
+            "existing": files.existing,
+            "candidates": files.candidates,
+            "exclude": files.exclude,
+            "proposed": as_source(proposed),
+            "supply": request.money.supply,
+        }
+        given = [files.network, files.demand, files.locations, *sources.values()]
+        self._paths = tuple(source for source in given if isinstance(source, Path))
+        self._gazetteer: Gazetteer | None = like._gazetteer if like else None
+        if files.locations is not None and not like:
+            self._gazetteer = Gazetteer(files.locations, options)
+        read = partial(read_layer, options=options, gazetteer=self._gazetteer)
+        labels = ("served_by_column", "customer_column")
+        self._read_demand = partial(
+            read,
+            files.demand,
+            "demand",
+            weight=request.weighing.columns,
+            quantities={"load": request.capacity.load},
+            labels={name: request.keywords[name] for name in labels},
+        )
+        streets_are_named = files.network is not None or files.place is not None
+        needs_window = streets_are_named and is_raster(files.demand)
+        self.layers: dict[Role, Layer] = {}
+        layers = self.layers
+        with stopwatch.stage("read", "Reading the inputs"):
+            if not needs_window:
+                layers["demand"] = like.layers["demand"] if like else self._read_demand()
+            for role, source in sources.items():
+                if source is not None:
+                    layers[role] = read(source, role, quantities=columns_wanted(request, role))
+            if not {"proposed", "candidates"} <= layers.keys():  # or the plots may yet give terms
+                check_terms(request, layers, builds=builds)
+
+    def on(self, streets: Streets, line_warnings: tuple[str, ...]) -> Inputs:
+        layers = dict(self.layers)
+        if "demand" not in layers:
+            with self._stopwatch.stage("read", "Reading the raster"):
+                window = widened(streets.bounds, self.request.weighing.max_snap_m)
+                layers["demand"] = self._read_demand(window=window)
+        layer_warnings = [warning for layer in layers.values() for warning in layer.warnings]
+        layer_warnings += self._gazetteer.warnings() if self._gazetteer else []
+        warnings = (*layer_warnings, *line_warnings, *streets.warnings)
+        return Inputs(streets, layers, self._builds, warnings, self._paths)

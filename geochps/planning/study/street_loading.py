@@ -9,7 +9,7 @@ from pandas import DataFrame
 
 from geochps.errors import InputError
 from geochps.inputs import Layer, read_layer
-from geochps.inputs.read_options import Bounds, Role
+from geochps.inputs.read_options import Bounds
 from geochps.network.line_options import LineOptions
 from geochps.network.sources.opening import is_street_file, load_streets
 from geochps.network.streets import Streets
@@ -20,13 +20,13 @@ _NEVER_STRAY_DEGREES = 0.5
 _STRAY_FACTOR = 5.0
 
 
-def study_streets(request: Request, layers: dict[Role, Layer]) -> tuple[Streets, tuple[str, ...]]:
+def study_streets(request: Request, placed: list[Layer]) -> tuple[Streets, tuple[str, ...]]:
     """The streets, and what the reader said if they came from a layer of lines."""
-    streets, warnings = _read_streets(request, layers)
+    streets, warnings = _read_streets(request, placed)
     return streets.in_traffic(request.trips.traffic), warnings
 
 
-def _read_streets(request: Request, layers: dict[Role, Layer]) -> tuple[Streets, tuple[str, ...]]:
+def _read_streets(request: Request, placed: list[Layer]) -> tuple[Streets, tuple[str, ...]]:
     network, place, mode = request.sources.network, request.sources.place, request.trips.vehicle
     if isinstance(network, DataFrame) or (
         isinstance(network, Path) and not is_street_file(network)
@@ -51,7 +51,6 @@ def _read_streets(request: Request, layers: dict[Role, Layer]) -> tuple[Streets,
     needs_land = bool(request.land.kinds)
     if place is not None:
         return download_place(place, mode, needs_land=needs_land), ()
-    placed = [layer for role, layer in layers.items() if role != "exclude"]
     return download_around(surroundings(placed), mode, needs_land=needs_land), ()
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -64,10 +64,29 @@ class Study:
         return StreetNames(self.streets)
 
 
+class AttachedSites(NamedTuple):
+    """A study's sites. Their nodes hold on streets that are split further, for other sites."""
+
+    inputs: Inputs
+    streets: Streets
+    sites: tuple[Sites, Sites, Sites, Sites, Sites | None]  # as in `Study`
+    supply: Sites
+    warnings: list[str]
+
+
 def attached(request: Request, inputs: Inputs) -> Study:
-    limit = SnapLimit(request.weighing.max_snap_m, request.showing.shown("m"))
-    layer = inputs.layers.get
-    streets, existing = attach_sites(layer("existing"), inputs.streets, limit)
+    sites = attached_sites(request, inputs, inputs.streets)
+    demand = attach_demand(request.weighing, inputs.layers["demand"], inputs.streets, sites.streets)
+    return study_of(request, sites, demand, Routing(sites.streets, demand, sites.supply))
+
+
+def _snap_limit(request: Request) -> SnapLimit:
+    return SnapLimit(request.weighing.max_snap_m, request.showing.shown("m"))
+
+
+def attached_sites(request: Request, inputs: Inputs, streets: Streets) -> AttachedSites:
+    limit, layer = _snap_limit(request), inputs.layers.get
+    streets, existing = attach_sites(layer("existing"), streets, limit)
     land = Land(streets, request.land.kinds) if request.land.kinds else None
     streets, plots, candidates, off_land, warnings = attach_candidates(
         layer("candidates"), layer("exclude"), land, streets, existing.node, limit
@@ -85,7 +104,12 @@ def attached(request: Request, inputs: Inputs) -> Study:
         # The best plan may use the proposed places too, so it is never the worse of the two.
         candidates = proposed.followed_by(candidates.away_from(proposed.node))
         off_land = off_land and off_land.away_from(proposed.node)
-    demand = attach_demand(request.weighing, inputs.layers["demand"], inputs.streets, streets)
+    all_sites = existing, proposed, candidates, plots, off_land
+    return AttachedSites(inputs, streets, all_sites, supply, warnings)
+
+
+def study_of(request: Request, sites: AttachedSites, demand: Demand, routing: Routing) -> Study:
+    (inputs, streets, all_sites, _, warnings), limit = sites, _snap_limit(request)
     by_column = {
         column: (
             *inputs.warnings,
@@ -94,8 +118,6 @@ def attached(request: Request, inputs: Inputs) -> Study:
         )
         for column in inputs.layers["demand"].weights
     }
-    all_sites = existing, proposed, candidates, plots, off_land
-    routing = Routing(streets, demand, supply)
     return Study(request, inputs, streets, demand, tuple(by_column), *all_sites, routing, by_column)
 
 

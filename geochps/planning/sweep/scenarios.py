@@ -32,14 +32,14 @@ def solve_scenarios(
     answers: Answers = {scenario: {} for scenario in scenarios}
     parts = [tuple(ps[first : first + _CHAIN_LENGTH]) for first in range(0, len(ps), _CHAIN_LENGTH)]
     chains = [Chain(*scenario, part) for scenario in scenarios for part in parts]
-    _run(pool, chains, budget, answers)
+    run_chains(pool, chains, budget, answers)
     for p in ps[1:]:
         repairs = [
             Chain(*scenario, (p,), start=tuple(better.sites))
             for scenario, by_p in answers.items()
             if (better := _smaller_and_better(by_p, p, scenario.search))
         ]
-        _run(pool, repairs, budget, answers)
+        run_chains(pool, repairs, budget, answers)
     return {
         scenario: {
             p: by_p[p]
@@ -65,7 +65,7 @@ def _is_worse(objective: float, other: float, search: Search) -> bool:
     return search.goal.sense * objective > search.goal.sense * other
 
 
-def _run(pool: Pool, chains: list[Chain], budget: Budget, answers: Answers) -> None:
+def run_chains(pool: Pool, chains: list[Chain], budget: Budget, answers: Answers) -> None:
     """Hand out one task per worker at a time, each with its part of the time that is left."""
     waiting = deque(chains)
     running: dict[Future[list[Answer]], Chain] = {}
