@@ -33,6 +33,13 @@ def as_flag(name: str, value: str | None = None) -> str:
     return flag if value is None else f"{flag} {value}"
 
 
+def as_key(name: str, value: str | None) -> str:
+    """Of a study file."""
+    if value is None:
+        return f"{name} = true" if _options()[name] else name
+    return as_keyword(name, value).replace("=", " = ", 1)
+
+
 _spelling: ContextVar[Spelling] = ContextVar("spelling", default=as_keyword)
 
 

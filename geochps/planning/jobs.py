@@ -36,27 +36,17 @@ MOST_PLANS = 10_000
 def run_site(asked: Request | Study, p: int | None) -> Result:
     """Choose p new sites. Where money chooses, p is an upper limit or None."""
     request = asked.request if isinstance(asked, Study) else asked
-    if p is None and not request.is_priced:
-        if count := request.change.closures:
-            raise InputError(
-                f"Say how many new sites: `p=0` only closes sites, and `p={count}` moves them. "
-                "Or let `objective=cost` choose."
-            )
-        raise InputError("Say how many new sites with `p`, or let `objective=cost` choose.")
-    if p is not None:
-        _check_size(p, request)
-    _check_one_scenario(request)
+    check_p(p, request)
+    check_one_scenario(request)
     run = StudyRun(asked, builds=p != 0)
     question, search = run.first, run.first.search()
-    _check_enough_candidates(run.study, p or 0)
+    check_enough_candidates(run.study, p or 0)
     is_in_doubt = _may_cost_less(question) and sites_are_priced_apart(question)
     with run.solving("Choosing sites", compares=is_in_doubt) as budget:
         try:
             solution = solve(question.problem, p, search, budget)
         except NoPlanError:
-            is_short = p == 0 and not request.change.closures
-            is_short &= all(limit.option != "shift" for limit in question.limits)
-            if not is_short or not (served := _what_fits(question, budget)):
+            if not (served := what_fits(question, p, budget)):
                 raise
             solution = served
     with run.stopwatch.stage("describe", "Describing the plan"):
@@ -81,8 +71,11 @@ def _with_cheapest(result: Result, run: StudyRun) -> Result:
     return replace(result, cheapest=found[0] if found else None, warnings=warnings)
 
 
-def _what_fits(question: Question, budget: Budget) -> Solution | None:
+def what_fits(question: Question, p: int | None, budget: Budget) -> Solution | None:
     """Today's sites, within their limits. What serves less costs less, so there is no bound."""
+    is_today = p == 0 and not question.request.change.closures
+    if not is_today or any(limit.option == "shift" for limit in question.limits):
+        return None
     served = allocate(question.problem, question.search(), question.existing, budget)
     if served.allocation is None or not question.weights[served.allocation.point].any():
         return None
@@ -95,7 +88,7 @@ def run_evaluate(request: Request, proposed: Source) -> Result:
     """Score the user's own sites against the best plan of as many."""
     if proposed is None:
         raise InputError("There are no sites to evaluate. Name their file with `proposed`.")
-    _check_one_scenario(request)
+    check_one_scenario(request)
     run = StudyRun(request, builds=True, proposed=proposed)
     question, p, (seed,) = run.first, len(run.study.proposed), request.searching.seeds
     is_in_doubt = _may_cost_less(question) and sites_are_priced_apart(question)
@@ -121,7 +114,7 @@ def run_sweep(
     with closing(open_pool(scheduler)) as pool:
         run, seeds = StudyRun(asked, builds=ps[-1] > 0), request.searching.seeds
         scenarios = [Scenario(c, run.first.search(seed)) for c in run.questions for seed in seeds]
-        _check_enough_candidates(run.study, ps[-1])
+        check_enough_candidates(run.study, ps[-1])
         prover = aim and Prover(aim, run.questions, pool, run.budget)
         count = len(scenarios) * len(ps)
         message = f"Choosing sites for {count} plan{'s' * (count > 1)}"
@@ -167,11 +160,23 @@ def _sweep_results(run: StudyRun, answers: Answers) -> tuple[list[Result], list[
     return results, no_plan
 
 
-def _check_one_scenario(request: Request) -> None:
+def check_one_scenario(request: Request) -> None:
     several = (("`weight`", request.weighing.columns), ("`seed`", request.searching.seeds))
     for option, values in several:
         if len(values) > 1:
             raise InputError(f"One plan takes one {option}. To compare several, use sweep.")
+
+
+def check_p(p: int | None, request: Request) -> None:
+    if p is None and not request.is_priced:
+        if count := request.change.closures:
+            raise InputError(
+                f"Say how many new sites: `p=0` only closes sites, and `p={count}` moves them. "
+                "Or let `objective=cost` choose."
+            )
+        raise InputError("Say how many new sites with `p`, or let `objective=cost` choose.")
+    if p is not None:
+        _check_size(p, request)
 
 
 def _check_size(p: int, request: Request) -> None:
@@ -195,7 +200,7 @@ def _checked_sizes(ps: Sequence[int], request: Request) -> list[int]:
     return sorted({int(p) for p in ps})
 
 
-def _check_enough_candidates(study: Study, p: int) -> None:
+def check_enough_candidates(study: Study, p: int) -> None:
     count = len(study.candidates)
     if p > count and not study.request.is_priced:
         raise InputError(

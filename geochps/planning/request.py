@@ -54,7 +54,7 @@ def with_columns(*options: str) -> tuple[str, ...]:
 ONE_OFF_COSTS = with_columns("opening_cost", "closing_cost")
 SITE_PRICES = (*with_columns("site_cost", "handling_cost"), *ONE_OFF_COSTS)
 # The options that a loaded study can be asked with again. The others shape what is loaded.
-_ASKED_AGAIN = {
+ASKED_AGAIN = {
     *("weight", "scale_demand", "cost", "direction", "within", "split", "max_trip", *SITE_AMOUNTS),
     *("sizes", "max_fill", "service"),
     *("unit_cost", "vehicle_cost", "supply_rate", "supply_cost", "years", "discount", "currency"),
@@ -122,7 +122,7 @@ class Request:
         return any(self.keywords[name] is not None for name in options)
 
     def changed(self, **changes: Any) -> "Request":
-        if fixed := changes.keys() - _ASKED_AGAIN:
+        if fixed := changes.keys() - ASKED_AGAIN:
             raise InputError(f"`{min(fixed)}` cannot change once a study is loaded.")
         return Request.of(**self.keywords | changes)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from geochps import progress
 from geochps.planning.cheapest import Cheapest, cheapest_plan
 from geochps.planning.judge.assessment import Assessment, as_served, assess
-from geochps.planning.judge.proof import proof_of
+from geochps.planning.judge.proof import Proof, proof_of
 from geochps.planning.judge.service import Service
 from geochps.planning.land_cost import land_cost, land_notes
 from geochps.planning.refusals import check_shift, explained
@@ -57,14 +57,27 @@ class StudyRun:
         """Gives the search's part of the time. Ctrl-C spends it, and errors name rows."""
         with self.stopwatch.stage("solve", message), self.budget.catching_interrupt():
             try:
-                for column, question in self.questions.items():
-                    share = self.budget.share(_TIME_FOR_TODAY / len(self.questions))
-                    self._today[column] = self._assess_today(question, share)
+                self.assess_today(self.budget)
                 kept = _TIME_KEPT_BACK * (keeps_time or self.study.request.has_terms)
                 kept = _TIME_TO_COMPARE if compares or self.study.off_land is not None else kept
                 yield self.budget.share(1 - kept) if kept else self.budget
             except NoPlanError as error:
                 raise explained(error, self.first) from None
+
+    def assess_today(self, budget: Budget) -> None:
+        for column, question in self.questions.items():
+            share = budget.share(_TIME_FOR_TODAY / len(self.questions))
+            self._today[column] = self._assess_today(question, share)
+
+    def as_it_stands(self, question: Question) -> Result:
+        """Today's sites, each with the demand that the books give it. Nothing is chosen."""
+        today, reassigned = self._today[question.column]
+        today = self._with_days(today, today)[0]
+        warnings, notes, afloat = remarks_on(today, today, reassigned)
+        said = (self._warnings[question.column] + warnings, notes)
+        warned, noted = (tuple(dict.fromkeys(map(worded, each))) for each in said)
+        proof, seed = Proof(None, None, False, "stalled"), question.search().seed
+        return Result(today, today, reassigned, proof, 0, seed, warned, noted, afloat)
 
     def _assess_today(self, question: Question, budget: Budget) -> tuple[Assessment, Assessment]:
         """What is amiss with the books or the days is found here, before the search."""

@@ -17,6 +17,7 @@ class Chain(NamedTuple):
     search: Search
     ps: tuple[int, ...]
     start: tuple[int, ...] = ()
+    goes_on: bool = False  # whether any refusal is an answer, which leaves the other tasks running
 
 
 def solve_chain(problems: Mapping[str, Problem], chain: Chain, budget: Budget) -> list[Answer]:
@@ -29,6 +30,10 @@ def solve_chain(problems: Mapping[str, Problem], chain: Chain, budget: Budget) -
             solution = solve(problems[chain.column], p, chain.search, share, start)
         except NoPlanError as error:  # A larger p may have one.
             answers.append(error.with_traceback(None))
+        except InputError as error:
+            if not chain.goes_on:
+                raise
+            answers.append(NoPlanError(error.args[0]))
         else:
             answers.append(solution)
             start = tuple(solution.sites)
