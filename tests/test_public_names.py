@@ -52,7 +52,7 @@ PLAN_KEYS = PROOF_KEYS | names("""
     mean_supply_trip mean_supply_trip_before shortfall_before before_ignores_limits
     unassigned_weight diverted_weight diverted_share diverted_mean_extra diverted_worst_extra
     traffic truck land ferry_weight shortfall within_unit max_trip_unit
-    mean_cost_with_supply mean_cost_with_supply_before
+    mean_cost_with_supply mean_cost_with_supply_before max_fill service
 """)
 PLACE_KEYS = names("""
     id label name street lon lat demand mean_cost corner district load capacity fullness site_cost
@@ -136,8 +136,10 @@ def test_the_keys_of_a_plan(study):
     summary = grid.summary_of("site", *town.flags(out=out), "-p", 1)
     assert set(summary) == PLAN_KEYS
     assert summary["format_version"] == 1
-    assert set(summary["sites"][0]) == PLACE_KEYS | names("loss_without opening_cost")
-    before = names("demand_before load_before fullness_before")
+    assert set(summary["sites"][0]) == PLACE_KEYS | names(
+        "loss_without opening_cost size enlarges required"
+    )
+    before = names("demand_before load_before fullness_before enlarged_by added_capacity")
     assert set(summary["existing"][0]) == PLACE_KEYS | before | names("snap_m closed closing_cost")
     assert set(summary["opening_order"][0]) == names("id objective gain")
     assert "solve" in summary["seconds"]

@@ -54,14 +54,18 @@ def _show_new_sites(result: Result) -> None:
     def figure(value: float | None) -> str:
         return "" if value is None else words.objective_text(value, result)
 
+    def own(site: Record, key: str, kind: str) -> str:
+        host = site["enlarges"]
+        return f"see {host}" if host else words.value_text(site[key], kind, result)
+
     sites = result.site_tables[0].records
     gains = [step.gain for step in result.opening_order] or [None] * len(sites)
     rows = [
         {
             "#": site["label"],
             **place(site, "Site"),
-            "Demand": words.value_text(site["demand"], "weight", result),
-            "Mean trip": words.value_text(site["mean_cost"], "trip", result),
+            "Demand": own(site, "demand", "weight"),
+            "Mean trip": own(site, "mean_cost", "trip"),
             "Gain": figure(gain),
             "Loss": figure(site["loss_without"]),
         }
@@ -92,14 +96,15 @@ def _show_all_sites(result: Result) -> None:
     statuses, rows = site_statuses(result), []
     load = "Demand" if result.request.capacity.load is None else "Load"
     for site in result.site_records:
-        if_open = {} if site.get("closed") else site
+        if_open = {} if site.get("closed") or site.get("enlarges") else site
         rows.append(
             {
                 "#": site["label"],
                 "Site": site["name"] or site["street"],
-                "Plan": statuses[site["label"]],
+                "Plan": statuses[site["label"]] + ", required" * bool(site.get("required")),
+                "Size": site.get("size") or "",
                 load: cell(if_open, "load", "load"),
-                "Capacity": cell(site, "capacity", "load"),
+                "Capacity": "+" * bool(site.get("enlarges")) + cell(site, "capacity", "load"),
                 "Was": "" if _is_as_today(result) else cell(site, "fullness_before", "share"),
                 "Full": cell(if_open, "fullness", "share"),
                 "Supply trip": cell(if_open, "supply_trip", "trip"),
@@ -108,7 +113,7 @@ def _show_all_sites(result: Result) -> None:
         )
     if len(rows) > MOST_SITES:
         rows.sort(key=lambda row: (row["Plan"] == "stays", row["Plan"] == "opens"))
-    _show_first(rows, ["Site", "Plan"], "summary.json")
+    _show_first(rows, ["Site", "Plan", "Size"], "summary.json")
     if any(row["Was"] for row in rows):
         terminal.say(
             f"Was: how full it is today{', limits ignored' * result.today.ignores_limits}.", "dim"
@@ -126,8 +131,12 @@ def _show_figures(result: Result) -> None:
 
 
 def _show_best_plan(best: Result) -> None:
-    if rows := [place(site, "Best plan") for site in best.site_tables[0].records]:
-        _show_first(rows, ["Best plan"], "summary.json")
+    rows = [
+        {**place(site, "Best plan"), "Size": site["size"] or "", "Enlarges": site["enlarges"] or ""}
+        for site in best.site_tables[0].records
+    ]
+    if rows:
+        _show_first(rows, ["Best plan", "Size"], "summary.json")
     else:
         terminal.say("The best plan opens no new site.")
     if best.plan.closed:

@@ -10,8 +10,9 @@ from geochps.options import Group, Option, as_tuple
 
 Role = Literal[
     "demand", "existing", "candidates", "proposed", "supply", "exclude", "network", "locations",
-    "costs",
+    "costs", "sizes",
 ]  # fmt: skip
+PLACELESS = ("costs", "sizes")  # the roles whose rows have no place
 Bounds = tuple[float, float, float, float]  # west, south, east, north, in degrees
 NO_WEIGHT = "none"  # as `weight`, it counts every row alike
 

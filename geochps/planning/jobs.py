@@ -40,7 +40,7 @@ def run_site(asked: Request | Study, p: int | None) -> Result:
     check_one_scenario(request)
     run = StudyRun(asked, builds=p != 0)
     question, search = run.first, run.first.search()
-    check_enough_candidates(run.study, p or 0)
+    check_enough_candidates(run.study, p)
     is_in_doubt = _may_cost_less(question) and sites_are_priced_apart(question)
     with run.solving("Choosing sites", compares=is_in_doubt) as budget:
         try:
@@ -73,7 +73,7 @@ def _with_cheapest(result: Result, run: StudyRun) -> Result:
 
 def what_fits(question: Question, p: int | None, budget: Budget) -> Solution | None:
     """Today's sites, within their limits. What serves less costs less, so there is no bound."""
-    is_today = p == 0 and not question.request.change.closures
+    is_today = p == 0 and not (question.request.change.closures or question.request.service)
     if not is_today or any(limit.option == "shift" for limit in question.limits):
         return None
     served = allocate(question.problem, question.search(), question.existing, budget)
@@ -123,7 +123,9 @@ def run_sweep(
         is_in_doubt = _may_cost_less(run.first) and not is_settled
         solves_again = bool(prover and prover.solves_again)
         with run.solving(message, keeps_time=solves_again, compares=is_in_doubt) as budget:
-            answers = solve_scenarios(pool, scenarios, ps, budget)
+            too_few = {p: NoPlanError(x) for p in ps if (x := _too_few_text(run.study, p))}
+            solved = solve_scenarios(pool, scenarios, ps[len(too_few) :], budget)
+            answers: Answers = {scenario: too_few | by_p for scenario, by_p in solved.items()}
         with run.stopwatch.stage("describe", "Describing the plans"):
             columns = [column or NO_WEIGHT for column in run.questions]
             given = flags(run.study, p=ranges_text(ps), weight=columns, seed=seeds, target=target)
@@ -200,10 +202,21 @@ def _checked_sizes(ps: Sequence[int], request: Request) -> list[int]:
     return sorted({int(p) for p in ps})
 
 
-def check_enough_candidates(study: Study, p: int) -> None:
+def check_enough_candidates(study: Study, p: int | None) -> None:
     count = len(study.candidates)
+    if p is None:
+        return
+    if reason := _too_few_text(study, p):
+        raise InputError(reason)
     if p > count and not study.request.is_priced:
         raise InputError(
             f"`p` asks for {p:,} new sites, but there {'is' if count == 1 else 'are'} only "
             f"{count:,} allowed candidate{'s' * (count > 1)}. Lower `p`, or allow more places."
         )
+
+
+def _too_few_text(study: Study, p: int) -> str:
+    if p >= (count := int(study.offers.required.sum())):
+        return ""
+    sites = "1 site, which counts" if count == 1 else f"{count:,} sites, which count"
+    return f"`require` names {sites} towards `p`. Raise it to `p={count}` or more."

@@ -27,8 +27,8 @@ def land_cost(
     study, sense, best = question.study, question.goal.sense, solution
     if study.off_land is None:
         return None
-    everywhere = replace(study, candidates=study.candidates.followed_by(study.off_land))
-    if p != 0 and len(study.off_land):
+    everywhere = replace(study, allowed=study.allowed.followed_by(study.off_land))
+    if p != 0 and len(everywhere.candidates) > len(study.candidates):
         best, problem = (
             replace(solution, optimal=False, bound=None),
             replace(question, study=everywhere).problem,

@@ -12,7 +12,9 @@ from geochps.planning.judge.service import limits_text, shortfall_text, sites_di
 from geochps.planning.outcome.routes import deliveries, ferry_weight, supply_trips
 from geochps.planning.refusals import beyond_shift
 from geochps.planning.study import supply
+from geochps.planning.terms.offers import offer_notes
 from geochps.planning.terms.question import Question
+from geochps.planning.terms.sizing import size_notes
 
 _MUCH = 0.05  # of the demand
 
@@ -60,6 +62,12 @@ def _notes(plan: Assessment) -> Iterator[str]:
     if request.trips.direction == "round-trip":
         for name in filter(request.has_any, ("max_trip", "within")):
             yield f"`{name}` is for the way out and the way back together."
+    study = question.study
+    if listed := study.inputs.layers.get("candidates"):
+        yield from offer_notes(study.offers, study.existing, study.plots, listed)
+        yield from size_notes(question.sizes, study.plots, listed) if question.sizes else ()
+    if request.service and question.unserved_weight:
+        yield "`service` is a share of the demand on the streets. What is left out does not count."
     if request.capacity.has_capacities and not (
         request.capacity.split or request.capacity.customer_column
     ):
@@ -81,14 +89,17 @@ def _on_shared_places(plan: Assessment) -> Iterator[str]:
 def _on_today(plan: Assessment, today: Assessment, reassigned: Assessment) -> Iterator[str]:
     question = plan.question
     if today is not reassigned and not today.keeps_limits:
+        fault = f"go beyond {limits_text(question)}" if today.keeps_promise else "miss `service`"
         yield (
-            f"As `served_by_column` has it, today's sites go beyond {limits_text(question)}. "
+            f"As `served_by_column` has it, today's sites {fault}. "
             'The figures for "before" are of that, as it stands.'
         )
     if reassigned.shortfall is None:
         return
     said = [shortfall_text(question, "Today's sites", reassigned.shortfall)]
-    if today.ignores_limits:
+    if today.ignores_limits and (term := reassigned.shortfall.term):
+        said.append(f'So the figures for "before" are of their best use without `{term}`.')
+    elif today.ignores_limits:
         who = "what does not fit" if sites_differ(question) else "every point"
         said.append(
             f'So the figures for "before" send {who} to its nearest existing site, as if '

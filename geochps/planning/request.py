@@ -137,6 +137,11 @@ class Request:
                 f"`objective={objective}` needs the reach of a site. "
                 "Add `within=3km`, or `within=10min`."
             )
+        if self.has_any("service") and self.trips.within is None:
+            raise InputError(
+                "`service` is the share of the demand that is served within a reach. "
+                "Add `within=3km`, or `within=30min`."
+            )
         for seed in self.searching.seeds:
             self.search(seed)
         if self.reading.key_column is not None and self.sources.locations is None:
@@ -192,7 +197,8 @@ class Request:
 
     @property
     def has_prices(self) -> bool:
-        return self.has_any(*SITE_PRICES, "vehicle_cost", "supply_cost")
+        weighs_sizes = self.has_any("sizes") and (self.is_priced or self.has_any("unit_cost"))
+        return weighs_sizes or self.has_any(*SITE_PRICES, "vehicle_cost", "supply_cost")
 
     @property
     def has_times(self) -> bool:
@@ -219,10 +225,11 @@ class Request:
     @property
     def _terms(self) -> dict[str, str]:
         """The given options that bind a plan, each with the solver's name for its term."""
-        names = ("capacity", "capacity_column", "max_trip", "supply", "customer_column")
+        of_room = ("capacity", "capacity_column", "sizes")
+        names = (*of_room, "max_trip", "supply", "customer_column", "service")
         given = [name for name in names if self.has_any(name)]
-        given += ["close"] * bool(self.change.closures)
-        return {name: "capacity" if name == "capacity_column" else name for name in given}
+        given += ["close"] * bool(self.change.closures) + ["require"] * bool(self.change.required)
+        return {name: "capacity" if name in of_room else name for name in given}
 
     @property
     def is_priced(self) -> bool:
@@ -238,6 +245,14 @@ class Request:
     def has_terms(self) -> bool:
         """Whether anything but the trips to the nearest sites decides the plan."""
         return bool(self._terms) or self.is_priced
+
+    @property
+    def max_fill(self) -> float:
+        return float(self.capacity.max_fill or 1.0)
+
+    @property
+    def service(self) -> float | None:
+        return None if self.capacity.service is None else float(self.capacity.service)
 
     def search(self, seed: int) -> Search:
         needs_reach = OBJECTIVES[self.searching.objective].needs_reach

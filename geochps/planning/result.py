@@ -15,6 +15,7 @@ from geochps.planning.cheapest import Cheapest
 from geochps.planning.judge.assessment import Assessment
 from geochps.planning.judge.changes import Changes, changes_of
 from geochps.planning.judge.figures import AIMS, Reading, read_figures
+from geochps.planning.judge.promise import PromiseCost
 from geochps.planning.judge.proof import Proof
 from geochps.planning.judge.routed_check import RoutedCheck, check_estimate
 from geochps.planning.land_cost import LandCost
@@ -61,6 +62,7 @@ class Result:
     land: LandCost | None = None
     best: "Result | None" = None  # what a proposal is compared with
     cheapest: Cheapest | None = None  # where money might choose otherwise
+    promise: PromiseCost | None = None  # for a proposal, what it costs the best plan
 
     @property
     def question(self) -> Question:
@@ -126,7 +128,8 @@ class Result:
         return [
             x
             for x in self.figures.values()
-            if x.after is not None and (not x.figure.needs or self.request.has_any(*x.figure.needs))
+            if x.after is not None
+            and (not x.figure.needs or self.question.has_any(*x.figure.needs))
         ]
 
     @property
@@ -261,6 +264,8 @@ class Result:
     def alternatives(self) -> GeoDataFrame:
         """Places near each new site that would cost under 1% more."""
         study, by_site = self.question.study, self.plan.worth.alternatives
+        is_decided = self.question.required[self.plan.worth.facilities]
+        by_site = [x[:0] if fixed else x for x, fixed in zip(by_site, is_decided, strict=False)]
         counts = np.array([len(nodes) for nodes in by_site], np.intp)
         site = len(study.existing) + np.repeat(np.arange(len(counts)), counts)
         nodes = np.concatenate([np.empty(0, np.intp), *by_site])

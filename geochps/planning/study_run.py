@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from geochps import progress
-from geochps.planning.cheapest import Cheapest, cheapest_plan
+from geochps.planning.cheapest import Cheapest, cheapest_plan, with_cheapest_offers
 from geochps.planning.judge.assessment import Assessment, as_served, assess
+from geochps.planning.judge.promise import promise_cost
 from geochps.planning.judge.proof import Proof, proof_of
 from geochps.planning.judge.service import Service
 from geochps.planning.land_cost import land_cost, land_notes
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 # The shares of a time limit for the work before and after the search, where there is any.
 _TIME_FOR_TODAY = 0.1
 _TIME_KEPT_BACK = 0.1
+_TIME_FOR_PROMISE = 0.25  # to find what a service level costs
 _TIME_TO_COMPARE = 0.5  # with the best plan on any land, or with the cheapest
 
 
@@ -59,6 +61,7 @@ class StudyRun:
             try:
                 self.assess_today(self.budget)
                 kept = _TIME_KEPT_BACK * (keeps_time or self.study.request.has_terms)
+                kept = _TIME_FOR_PROMISE if self.study.request.service else kept
                 kept = _TIME_TO_COMPARE if compares or self.study.off_land is not None else kept
                 yield self.budget.share(1 - kept) if kept else self.budget
             except NoPlanError as error:
@@ -131,7 +134,9 @@ class StudyRun:
     ) -> Result:
         """Given the `best` plan and its search, the solution is a proposal."""
         (today, reassigned), budget = self._today[question.column], self.budget.share(time_share)
+        solution = solution if best else with_cheapest_offers(question, solution)
         plan, is_as_best = assess(question, Service(solution), budget), today is reassigned
+        assert plan.has_required, "A plan lacks a required site."
         if not (plan.changes_sites or reassigned.ignores_limits):
             # Two searches shared out the demand among the same sites. The better stands for both.
             sense = question.goal.sense
@@ -145,7 +150,7 @@ class StudyRun:
         warnings = self._warnings[question.column] + warnings
         if best:
             rival, searched = best
-            land = rival.land
+            land, promise = rival.land, rival.promise
             if solution.stopped in ("time-limit", "interrupted"):
                 warnings.append(
                     "The proposal's own figure was cut short: with more time, its demand may be "
@@ -155,6 +160,8 @@ class StudyRun:
         else:
             rival, searched = None, solution
             with self.budget.catching_interrupt():
+                share = budget.share(0.5) if self.study.off_land is not None else budget
+                promise = promise_cost(plan, solution, p, seed, share)
                 land = land_cost(question, solution, p, seed, budget)
             warnings += solution.warnings
         return Result(
@@ -170,4 +177,5 @@ class StudyRun:
             {"solve": round(solution.seconds, 3)},
             land,
             rival,
+            promise=promise,
         )

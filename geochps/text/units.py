@@ -62,6 +62,11 @@ def amount_text(amount: float | None) -> str:
     return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount + 0.0:.3g}"
 
 
+def floor_percent(share: float) -> str:
+    """Rounded down, so that a share which misses a promise never reads as if it kept it."""
+    return f"{math.floor(round(10_000 * share, 4)) / 100:g}%"
+
+
 def money_text(amount: float, currency: str) -> str:
     return "-" * (amount < 0) + with_currency(amount_text(abs(amount)), currency)
 

@@ -20,7 +20,7 @@ from geochps.inputs.formats.gazetteer_files import read_gazetteer_text
 from geochps.inputs.formats.gis.geojson import read_json, read_json_lines
 from geochps.inputs.formats.gis.kml import read_kml
 from geochps.inputs.formats.gis.vector import read_gis_file
-from geochps.inputs.read_options import Bounds, ReadOptions, Role
+from geochps.inputs.read_options import PLACELESS, Bounds, ReadOptions, Role
 from geochps.inputs.table import Table
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | GeoSeries
@@ -122,7 +122,7 @@ def _read(path: Path, label: str, role: Role, options: ReadOptions, window: Boun
         return read_workbook(path, label, role, options)
     if suffix in suffixes.PARQUET:
         return read_parquet(path, label)
-    if suffix in suffixes.LAYERS or (suffix, role) == (".dbf", "costs"):
+    if suffix in suffixes.LAYERS or (suffix == ".dbf" and role in PLACELESS):
         return read_gis_file(path, label, role, options)
     return _read_text(path, label, role, options)
 

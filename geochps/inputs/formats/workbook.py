@@ -41,6 +41,8 @@ def read_workbook(path: Path, label: str, role: Role, options: ReadOptions) -> T
         coded = [name for name in visible if find_code_header(heads[name], options) is not None]
         if isinstance(options, WithGazetteer) or not likely:
             likely = [name for name in visible if name in likely + coded]
+        if role == "sizes":  # Its sheet is the one with no places.
+            likely = [x for x in visible if x not in likely and any(map(filled, heads[x]))]
         likely = likely or [name for name in visible if any(map(filled, heads[name]))]
         (name,), warnings = choose_layers(label, list(sheets), likely, role, options, "sheet")
         table = read_grid(label, _rows(sheets[name]), options, _column, fixed_width=False)

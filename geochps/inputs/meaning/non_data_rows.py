@@ -42,6 +42,18 @@ def drop_non_data_rows(table: Table) -> None:
             table.take(~rows)
 
 
+def drop_remarks(table: Table) -> None:
+    """Of a table with no places: the lone notes, and the rows that repeat its header."""
+    cells = [as_text(table.frame[name]) for name in table.names]
+    filled = np.sum([matching(column, "(?s).+") for column in cells], axis=0)
+    is_note = (filled == 1) & (matching(cells[0], FOOTNOTE) | matching(cells[0], SENTENCE))
+    is_header = (table.frame.astype(str) == table.names).all(axis=1).to_numpy()
+    rows = (is_note & (len(cells) > 1)) | is_header
+    if rows.any() and not rows.all():
+        table.warn(f"skipped {table.where(rows)}, as a note or a repeated header.")
+        table.take(~rows)
+
+
 def _repeated_headers(table: Table, placeless: Bools) -> Bools:
     found = placeless & bool(table.place_columns)
     for name in [*table.place_columns, *table.names]:

@@ -56,9 +56,8 @@ def read_quantities(table: Table, wanted: ColumnsWanted, options: ReadOptions) -
     for keyword, given in wanted.items():
         if (name := _column_for(table, keyword, as_tuple(given))) is None:
             continue
-        values, signs = read_amounts(table, name, options, is_money=keyword in MONEY)
-        _check(table, keyword, name, values)
-        found[keyword], columns[keyword] = values + 0.0, name
+        found[keyword], signs = checked_amounts(table, keyword, name, options)
+        columns[keyword] = name
         if keyword in MONEY:
             currencies |= signs
     return Quantities(found, columns, frozenset(currencies))
@@ -77,8 +76,11 @@ def _column_for(table: Table, keyword: str, given: Sequence[str]) -> str | None:
     return names[-1] if names else None
 
 
-def _check(table: Table, keyword: str, name: str, values: Floats) -> None:
-    """Refuse what is no amount. An unlimited capacity becomes inf."""
+def checked_amounts(
+    table: Table, keyword: str, name: str, options: ReadOptions, *, may_pick: bool = True
+) -> tuple[Floats, set[str]]:
+    """As `read_amounts`, but it refuses what is no amount. An unlimited capacity becomes inf."""
+    values, signs = read_amounts(table, name, options, is_money=keyword in MONEY)
     faults = faults_of(table, name, values)
     if keyword != "load":
         del faults["missing"]
@@ -89,10 +91,12 @@ def _check(table: Table, keyword: str, name: str, values: Floats) -> None:
         faults = {fault: rows & ~unlimited for fault, rows in faults.items()}
         values[unlimited] = np.inf
     if text := faults_text(table, name, faults):
+        other = f", or pick another column with `{keyword}`" * may_pick
         raise table.error(
             f"the {NOUNS[keyword]} {quote(name)} is {text}. Give each {table.row_word} a "
-            f"number, 0 or more, in one unit, or pick another column with `{keyword}`."
+            f"number, 0 or more, in one unit{other}."
         )
+    return values + 0.0, signs
 
 
 def read_amounts(

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geochps.arrays import Bools, Floats, Ints
-from geochps.planning.judge.service import Service, Shortfall, serve
+from geochps.planning.judge.service import SHARE_ROUNDING, Service, Shortfall, serve
 from geochps.planning.study.routing import Metric, nearest_sites
 from geochps.planning.study.sites import Sites, letters
 from geochps.planning.study.street_graph import Measure
 from geochps.planning.terms.prices import Price
 from geochps.planning.terms.question import Question
+from geochps.planning.terms.sizing import at_sizes
 from geochps.solver import Allocation, Budget, SiteWorth, site_worth
 
 if TYPE_CHECKING:
@@ -60,6 +61,7 @@ class Assessment:
     question: Question
     facilities: Ints  # each site's, in the question
     is_open: Bools
+    size: Ints  # each site's, among the question's sizes, or -1
     lines: Allocation  # whose facilities are sites, and whose costs are the shown trips
     worth: SiteWorth  # of the new sites
     shortfall: Shortfall | None  # what these sites cannot serve within the limits
@@ -69,7 +71,35 @@ class Assessment:
 
     @cached_property
     def sites(self) -> Sites:
-        return self.question.facilities.take(self.facilities)
+        """With the capacity and prices of their sizes. An annex has its own, but for handling."""
+        sites, sizes = self.question.facilities.take(self.facilities), self.question.sizes
+        sites = at_sizes(sites, self.size, sizes) if sizes else sites
+        handling = sites.amount("handling_cost")
+        handling = np.where(self.host < 0, handling, handling[self.host])
+        return replace(sites, amounts=sites.amounts.assign(handling_cost=handling))
+
+    @property
+    def size_names(self) -> NDArray[np.object_]:
+        """By site, and None for one that has no size."""
+        sizes = self.question.sizes
+        return np.array([*(sizes.names if sizes else ()), None], dtype=object)[self.size]
+
+    @property
+    def host(self) -> Ints:
+        """By site: the existing site that it enlarges, and which has its lines, or -1."""
+        return self.question.host[self.facilities]
+
+    @cached_property
+    def added_capacity(self) -> Floats:
+        """By site: that of its annex."""
+        annexes = np.flatnonzero(self.host >= 0)
+        added = self.sites.amount("capacity")[annexes]
+        return np.bincount(self.host[annexes], added, len(self.sites)).astype(float)
+
+    @property
+    def capacity(self) -> Floats:
+        """Of each whole site, with its annex, and whatever `max_fill` leaves empty."""
+        return self.sites.amount("capacity") + self.added_capacity
 
     @property
     def nodes(self) -> Ints:
@@ -92,6 +122,11 @@ class Assessment:
     @property
     def open_facilities(self) -> Ints:
         return np.sort(self.facilities[self.is_open])
+
+    @property
+    def open_sizes(self) -> Ints:
+        """Beside `open_facilities`."""
+        return self.size[self.is_open][np.argsort(self.facilities[self.is_open])]
 
     @property
     def changes_sites(self) -> bool:
@@ -189,6 +224,26 @@ class Assessment:
             travel = question.goal.score(self.carried[counted], trips[counted])
         return travel + self.supply_cost(question.supply_term)
 
+    @cached_property
+    def is_outside(self) -> Bools:
+        """The lines that are longer than the reach, if there is one."""
+        question = self.question
+        if (reach := question.widened(question.request.trips.reach)) is None:
+            return np.zeros(len(self.lines.point), dtype=bool)
+        return ~(self.trips(question.of_reach) <= reach * (1 + 1e-13))
+
+    @property
+    def share_within(self) -> float | None:
+        """Demand that no site takes is out of reach."""
+        if self.question.request.trips.reach is None:
+            return None
+        return float(self.carried[~self.is_outside].sum() / self.question.weights.sum())
+
+    @property
+    def keeps_promise(self) -> bool:
+        promised = self.question.request.service
+        return promised is None or (self.share_within or 0.0) >= promised - SHARE_ROUNDING
+
     @property
     def keeps_limits(self) -> bool:
         question = self.question
@@ -196,13 +251,30 @@ class Assessment:
         for _, metric, longest in question.limits:
             if (self.trips(metric)[is_asked] > longest * (1 + 1e-9)).any():
                 return False
-        return not (self.load > self.sites.amount("capacity") * (1 + 1e-8)).any()
+        room = question.request.max_fill * self.capacity
+        return self.keeps_promise and not (self.load > room * (1 + 1e-8)).any()
+
+    @property
+    def _has_allowed_sites(self) -> bool:
+        """One offer at a place, an annex only at a site that stays, and a size where it is due."""
+        question, annexes = self.question, np.flatnonzero(self.host >= 0)
+        plots = question.plot[self.facilities[self.is_new]]
+        return bool(
+            len(set(plots[plots >= 0])) == (plots >= 0).sum()
+            and self.is_open[self.host[annexes]].all()
+            and not np.isin(self.lines.facility, annexes).any()
+            and np.array_equal(self.size >= 0, question.sized[self.facilities])
+        )
+
+    @property
+    def has_required(self) -> bool:
+        return bool(self.question.required[self.facilities].sum() == self.question.required.sum())
 
     def audit(self, claimed: float) -> None:
         """The solver has checked its arrays. This checks that they were the user's question."""
         claimed += self.question.constant(self.question.weights - self.unassigned)
         is_same = math.isclose(self.objective, claimed, rel_tol=_SAME_SCORE, abs_tol=1e-9)
-        if not (is_same and self.keeps_limits):
+        if not (is_same and self.keeps_limits and self._has_allowed_sites):
             raise AssertionError(f"A plan of {claimed!r} is judged {self.objective!r}, or amiss.")
 
     def as_read(self, objective: float) -> float:
@@ -240,17 +312,32 @@ class Assessment:
         return replace(self, lines=lines, routed={self.question.shown: lines.cost})
 
 
-def assess(question: Question, sites: Ints | Service, budget: Budget) -> Assessment:
-    """Judge these facilities. A search's plan comes with its flows, and its score is checked."""
+def assess(
+    question: Question,
+    sites: Ints | Service,
+    budget: Budget,
+    sizes: Ints | None = None,
+    *,
+    weighs_sites: bool = True,
+) -> Assessment:
+    """Judge these facilities, held at the `sizes` beside them if those are given.
+
+    A search's plan comes with its flows, and its score is checked.
+    """
     none = np.empty(0, np.intp)
     worth = SiteWorth(none, np.empty(0), np.empty(0), [])
     if not len(sites):
         lines = Allocation.whole(none, np.empty(0))
-        return Assessment(question, none, none > 0, lines, worth, None, False)
-    service = sites if isinstance(sites, Service) else serve(question, sites, budget)
+        return Assessment(question, none, none > 0, none, lines, worth, None, False)
+    service = sites if isinstance(sites, Service) else serve(question, sites, budget, sizes)
     solution, shortfall, ignores_limits = service
     assert solution.allocation is not None
-    if solution.sites:
+    opened, size = np.array(solution.facilities, np.intp), np.full(len(question.facilities), -1)
+    size[opened] = solution.facility_sizes or -1
+    if solution.sites and not weighs_sites:
+        new = opened[opened >= len(question.existing)]
+        worth = worth._replace(facilities=new, losses=np.full(len(new), np.nan))
+    elif solution.sites:
         worth = site_worth(question.problem, question.search(), solution, budget)
         worth = worth._replace(objectives=worth.objectives + question.constant(question.weights))
     listed = np.concatenate([question.existing, worth.facilities])
@@ -259,7 +346,9 @@ def assess(question: Question, sites: Ints | Service, budget: Budget) -> Assessm
     lines = solution.allocation._replace(facility=position[solution.allocation.facility])
     is_open = np.isin(listed, solution.facilities)
     routed = {} if question.is_toured else {question.steering: lines.cost}
-    plan = Assessment(question, listed, is_open, lines, worth, shortfall, ignores_limits, routed)
+    plan = Assessment(
+        question, listed, is_open, size[listed], lines, worth, shortfall, ignores_limits, routed
+    )
     plan = replace(plan, lines=lines._replace(cost=plan.trips(question.shown)))
     if not ignores_limits:
         plan.audit(solution.objective)

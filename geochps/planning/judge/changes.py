@@ -30,8 +30,10 @@ def changes_of(plan: Assessment) -> Changes:
     from scipy.optimize import linear_sum_assignment
 
     xy = plan.question.study.streets.node_xy[plan.nodes]
-    distance_m = cdist(xy[closed], xy[opened])
+    apart = np.flatnonzero(plan.host[opened] < 0)  # No site moves into an annex.
+    distance_m = cdist(xy[closed], xy[opened[apart]])
     old, new = linear_sum_assignment(distance_m)
-    moves = map(Move, labels[closed[old]], labels[opened[new]], distance_m[old, new])
+    apart_m, new = distance_m[old, new], apart[new]
+    moves = map(Move, labels[closed[old]], labels[opened[new]], apart_m)
     left = (labels[np.delete(*each)].tolist() for each in ((opened, new), (closed, old)))
     return Changes(next(left), next(left), list(moves))

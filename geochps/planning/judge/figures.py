@@ -80,17 +80,6 @@ def _tours_with_supply(cost: str) -> OfNetwork:
     return of
 
 
-def _share_within(plan: Assessment) -> float | None:
-    """Demand that no site takes is out of reach."""
-    question = plan.question
-    if (reach := question.widened(question.request.trips.reach)) is None:
-        return None
-    return (
-        plan.carried[plan.trips(question.of_reach) <= reach * (1 + 1e-13)].sum()
-        / question.weights.sum()
-    )
-
-
 def _share_gaining(today: Assessment, plan: Assessment) -> float | None:
     if not len(today.sites):
         return None
@@ -158,7 +147,7 @@ FIGURES = (
     Figure("mean_supply_trip", "Mean supply trip", "trip", "Trips", _supply_trip, what_if="supply"),
     Figure("mean_cost_with_supply", "Mean trip with supply", "trip", "Trips", _trip_with_supply,
            what_if="withSupply"),
-    Figure("share_within", "Demand within {reach}", "share", "Trips", _share_within,
+    Figure("share_within", "Demand within {reach}", "share", "Trips", lambda x: x.share_within,
            what_if="within"),
 
     Figure("money.sites", "Cost of sites", "money", "Money", _money("sites"), what_if="siteCosts"),

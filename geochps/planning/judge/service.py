@@ -2,16 +2,22 @@
 
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from geochps.arrays import Ints
 from geochps.planning.terms.question import Question
+from geochps.planning.terms.sizing import held_at
 from geochps.solver import Allocation, Budget, Solution, allocate
 from geochps.text.units import amount_text
 
 _ROUNDING = 1e-9
+SHARE_ROUNDING = 1e-8
+_LIMITS = (
+    *("capacity", "max_trip", "limit_costs", "supply_cost", "handling_cost"),
+    *("sizes", "sized", "plot", "service", "within", "within_costs"),
+)
 
 
 class Shortfall(NamedTuple):
@@ -19,6 +25,7 @@ class Shortfall(NamedTuple):
 
     load: float
     split_would_do: bool = False  # they have the room, but whole points were not found to fit
+    term: Literal["", "max_fill", "service"] = ""  # the only one that they miss, if it is such
 
 
 class Service(NamedTuple):
@@ -30,24 +37,30 @@ class Service(NamedTuple):
     ignores_limits: bool = False
 
 
-def serve(question: Question, facilities: Ints, budget: Budget) -> Service:
-    """The best allocation to just these facilities."""
-    terms, total = question.problem.terms, question.loads.sum()
+def serve(
+    question: Question, facilities: Ints, budget: Budget, sizes: Ints | None = None
+) -> Service:
+    """The best allocation to just these facilities. Those with no size in `sizes` take the best."""
+    size = np.full(len(question.facilities), -1)
+    size[facilities] = -1 if sizes is None else np.where(question.sized[facilities], sizes, -1)
+    held = held_at(question.problem, facilities, size[facilities])
+    terms, total, fill = held.terms, question.loads.sum(), question.request.max_fill
 
-    @cache
-    def allocated(**changes: bool | None) -> Solution:
-        problem = question.problem
-        if changes:
-            problem = replace(problem, terms=replace(terms, **changes))  # type: ignore[arg-type]
-        return allocate(problem, question.search(), facilities, budget)
+    def allocated(**changes: Any) -> Solution:
+        problem = replace(held, terms=replace(terms, **changes)) if changes else held
+        solution = allocate(problem, question.search(), facilities, budget)
+        return _with_sizes(question, solution, size)
 
-    lacking = total - question.facilities.amount("capacity")[facilities].sum()
+    within_limits = cache(allocated)
+    lacking = total - held.by_facility(terms.capacity, np.inf)[facilities].sum()
     shortfall = Shortfall(lacking) if lacking > _ROUNDING * total else None
     if question.goal.needs_reach:  # Leaving demand out is then part of the plan.
-        return Service(allocated(), shortfall)
+        return Service(within_limits(), shortfall)
     if shortfall is None or terms.max_trip is not None:
-        solution = allocated()
+        solution = within_limits()
         if _serves_all(solution) or (terms.capacity is None and terms.max_trip is None):
+            if terms.service and (solution.within_share or 0.0) < terms.service - SHARE_ROUNDING:
+                return Service(solution, Shortfall(0.0, term="service"), ignores_limits=True)
             return Service(solution)
         shortfall = Shortfall(solution.shortfall)
         if terms.capacity is not None and not terms.split and terms.customer is None:
@@ -55,13 +68,29 @@ def serve(question: Question, facilities: Ints, budget: Budget) -> Service:
             shared = allocated(split=True)
             fits = _serves_all(shared)
             shortfall = Shortfall((solution if fits else shared).shortfall, fits)
-    unlimited = dict.fromkeys(
-        ["capacity", "max_trip", "limit_costs", "supply_cost", "handling_cost"]
-    )
-    nearest = allocated(**unlimited)
+    if (
+        fill < 1
+        and terms.capacity is not None
+        and total - lacking >= fill * total * (1 - _ROUNDING)
+    ):
+        # They may well cope, but for the headroom.
+        whole = terms.sizes and terms.sizes._replace(capacity=terms.sizes.capacity / fill)
+        if _serves_all(full := allocated(capacity=terms.capacity / fill, sizes=whole)):
+            return Service(full, shortfall._replace(term="max_fill"), ignores_limits=True)
+    nearest = allocated(**dict.fromkeys(_LIMITS))
     if sites_differ(question):
-        nearest = replace(nearest, allocation=_topped_up(allocated(), nearest))
+        nearest = replace(nearest, allocation=_topped_up(within_limits(), nearest))
     return Service(nearest, shortfall, ignores_limits=True)
+
+
+def _with_sizes(question: Question, solution: Solution, held: Ints) -> Solution:
+    """`held` is by facility. A site that was allocated with no limit is of the largest size."""
+    if not question.sizes:
+        return solution
+    opened, largest = np.array(solution.facilities), question.sizes.amount("capacity").argmax()
+    size = np.maximum(held[opened], solution.facility_sizes or -1)
+    size = np.where(question.sized[opened] & (size < 0), largest, size)
+    return replace(solution, facility_sizes=size.tolist())
 
 
 def sites_differ(question: Question) -> bool:
@@ -88,13 +117,18 @@ def _serves_all(solution: Solution) -> bool:
 
 
 def limits_text(question: Question) -> str:
-    limits = ["their capacities"] * question.request.capacity.has_capacities
+    request = question.request
+    room = f"{100 * request.max_fill:g}% of " * (request.max_fill < 1) + "their capacities"
+    limits = [room] * request.capacity.has_capacities
     limits += [f"the `{limit.option}` limit" for limit in question.limits]
     return " and ".join(limits)
 
 
 def shortfall_text(question: Question, sites: str, shortfall: Shortfall) -> str:
     """The one sentence for it."""
+    if shortfall.term == "service":
+        promised = 100 * (question.request.service or 0)
+        return f"{sites} cannot serve {promised:g}% of the demand within reach, as `service` asks."
     text = f"{sites} cannot serve all of the demand within {limits_text(question)}"
     if shortfall.load:
         short, total = amount_text(shortfall.load), amount_text(question.loads.sum())

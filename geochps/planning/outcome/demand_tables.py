@@ -64,6 +64,13 @@ def row_table(plan: Assessment, today: Assessment) -> GeoDataFrame:
         "cost_before": before.cost,
         "snap_m": np.where(np.isfinite(snap_m), snap_m, np.nan),
     }
+    if plan.question.request.service:
+        on_streets = ours["weight"] - ours["unserved_weight"]
+        row = demand.served_rows[plan.lines.point]
+        within = np.bincount(row, plan.carried * ~plan.is_outside, len(layer.ids))
+        ours["outside_weight"] = np.where(
+            within < on_streets * (1 - 1e-9), on_streets - within, 0.0
+        )
     return frame(with_own_columns(ours, layer.columns), layer.geometry.to_numpy())
 
 
@@ -72,7 +79,11 @@ def share_table(plan: Assessment) -> DataFrame:
     row, site, share, cost = _by_row(demand, plan.lines)
     columns = {"id": demand.layer.ids[row], "site": plan.labels[site]}
     # The shares of a zone's points add up to 1 only to within rounding.
-    return DataFrame(columns | {"share": np.where(share > 1 - 1e-12, 1.0, share), "cost": cost})
+    columns |= {"share": np.where(share > 1 - 1e-12, 1.0, share), "cost": cost}
+    if plan.question.request.service:
+        outside = _by_row(demand, plan.lines._replace(cost=plan.is_outside.astype(float))).cost
+        columns["outside_share"] = columns["share"] * outside
+    return DataFrame(columns)
 
 
 def unserved_table(question: Question) -> DataFrame:
@@ -124,5 +135,7 @@ def point_table(plan: Assessment, today: Assessment) -> DataFrame:
             "extra_cost": of_all(plan.detours, 0.0),
             "reach": of_all(plan.trips(of_reach), np.nan),
             "reach_before": reach_before.cost[point],
+            "outside": of_all(plan.is_outside.astype(float), 1.0).astype(bool)
+            & demand.served[point],
         }
     )

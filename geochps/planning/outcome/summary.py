@@ -9,6 +9,7 @@ import numpy as np
 
 from geochps.planning.cheapest import Cheapest
 from geochps.planning.judge.figures import read_figures
+from geochps.planning.judge.promise import PromiseCost
 from geochps.planning.option_groups.money_options import USUAL_YEARS
 from geochps.planning.outcome.site_tables import places
 from geochps.storage.format_version import FORMAT_VERSION
@@ -39,6 +40,8 @@ def plan_summary(result: "Result") -> dict[str, Any]:
         "before_ignores_limits": result.today.ignores_limits if result.has_before else None,
         "max_trip": request.max_trip,
         "max_trip_unit": limit and UNIT_OF_COST[trips.kind_of(limit)],
+        "max_fill": request.capacity.max_fill,
+        "service": _service(result) if request.service else None,
         "supply_rate": request.money.rate,
         "new_site": request.of_new_sites,
         "changes": changes._asdict()
@@ -88,6 +91,17 @@ def plan_summary(result: "Result") -> dict[str, Any]:
     return plain(summary)
 
 
+def _service(result: "Result") -> dict[str, Any]:
+    plan, today, cost = result.plan, result.today, result.promise
+    return {
+        "share": result.request.service,
+        "reached": plan.share_within,
+        "reached_before": today.share_within if result.has_before else None,
+        "outside_weight": plan.carried[plan.is_outside].sum() + plan.unassigned.sum(),
+        **(cost._asdict() if cost else dict.fromkeys(PromiseCost._fields)),
+    }
+
+
 def _figures(result: "Result") -> dict[str, Any]:
     homes = {key.rpartition(".")[0] for key, x in result.figures.items() if x.after is not None}
     figures: dict[str, Any] = {}
@@ -104,7 +118,11 @@ def cheapest_summary(cheapest: Sequence[Cheapest]) -> dict[str, Any] | None:
     if not cheapest:
         return None
     plan = cheapest[0].plan
-    place = {"id": plan.sites.ids, **places(plan.question.study, plan.sites)}
+    place = {
+        "id": plan.sites.ids,
+        "size": plan.size_names,
+        **places(plan.question.study, plan.sites),
+    }
     return {
         "total_cost": fmean(each.plan.objective for each in cheapest),
         "optimal": all(each.proof.optimal for each in cheapest),

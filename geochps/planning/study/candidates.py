@@ -1,5 +1,6 @@
 """The places where a new site may stand."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ def attach_candidates(
     taken: Ints,
     limit: SnapLimit,
 ) -> Candidates:
-    """The places where a new site may go, each at a node of its own and none at a `taken` one."""
+    """The places where a new site may go. Only listed ones share a node, or have a `taken` one."""
     if layer is None:
         node = np.setdiff1d(np.flatnonzero(streets.can_host), taken)
         if land is not None:
@@ -55,6 +56,7 @@ def attach_candidates(
     else:
         streets, places, own_lonlat, warnings = _users_candidates(layer, streets, limit)
         whereabouts = [own_lonlat, node_lonlat(streets, places.node)]
+    places = replace(places, place=np.arange(len(places)))
     is_barred = np.any([is_excluded(exclude, lonlat) for lonlat in whereabouts], axis=0)
     if exclude is not None and is_barred.all():
         raise InputError(
@@ -72,11 +74,7 @@ def attach_candidates(
                 f"{BESIDE_M:g} m of {land.name} land. Leave `land` out, or allow more places."
             )
         off_land = places.take(np.flatnonzero(~is_barred & ~is_allowed))
-        off_land = off_land.away_from(np.concatenate([taken, places.node[is_allowed]]))
     allowed = places.take(np.flatnonzero(is_allowed))
-    if layer is not None:
-        allowed, repeat_warnings = _without_repeats(layer, allowed, taken)
-        warnings += repeat_warnings
     return Candidates(streets, places, allowed, off_land, warnings)
 
 
@@ -144,20 +142,9 @@ def _users_candidates(
         np.concatenate([node, hosts[host]]),
         np.concatenate([found.distance_m[near], np.zeros(len(host))]),
     )
+    rows = places.columns.index.to_numpy()
+    spot = np.append(Projection(streets).to_xy(lonlat[near]) @ [1, 1j], np.full(len(host), np.nan))
+    # The intersections of a whole district enlarge nothing.
+    may_enlarge = ~np.isnan(places.amount("capacity")) & (np.bincount(rows)[rows] == 1)
+    places = replace(places, spot=spot, may_enlarge=may_enlarge)
     return streets, places, np.concatenate([lonlat[near], host_lonlat[host]]), warnings
-
-
-def _without_repeats(layer: Layer, places: Sites, taken: Ints) -> tuple[Sites, list[str]]:
-    kept = places.away_from(taken)
-    if not len(kept):
-        raise InputError(
-            f"No allowed candidate is left: every one in {layer.label} is where an existing "
-            "site already stands."
-        )
-    hidden = np.setdiff1d(places.columns.index, kept.columns.index)
-    if not len(hidden):
-        return kept, []
-    return kept, [
-        f"{layer.label}: {rows_text(layer, hidden)} would meet the streets at the same point as "
-        "an existing site or another candidate, which stands for both."
-    ]

@@ -1,12 +1,13 @@
 """Read a request's layers and streets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from geochps.inputs import Gazetteer, Layer, is_raster, read_layer
 from geochps.inputs.read_options import Role
+from geochps.inputs.size_table import SizeTable, read_sizes
 from geochps.network.streets import Streets
 from geochps.options import as_source
 from geochps.planning.request import Request, Source
@@ -22,6 +23,16 @@ class Inputs:
     builds: bool  # whether any new site is asked for
     warnings: tuple[str, ...]
     paths: tuple[Path, ...]
+    sizes: SizeTable | None = None
+
+    def with_sizes(self, request: Request) -> "Inputs":
+        paths = [x for x in [request.capacity.sizes] if isinstance(x, Path)]
+        return replace(self, sizes=_sizes(request), paths=(*self.paths, *paths))
+
+
+def _sizes(request: Request) -> SizeTable | None:
+    source = request.capacity.sizes
+    return None if source is None else read_sizes(source, request.reading, request.keywords)
 
 
 def load_inputs(
@@ -62,7 +73,8 @@ class InputFiles:
             "proposed": as_source(proposed),
             "supply": request.money.supply,
         }
-        given = [files.network, files.demand, files.locations, *sources.values()]
+        given = [files.network, files.demand, files.locations, request.capacity.sizes]
+        given += sources.values()
         self._paths = tuple(source for source in given if isinstance(source, Path))
         self._gazetteer: Gazetteer | None = like._gazetteer if like else None
         if files.locations is not None and not like:
@@ -82,13 +94,14 @@ class InputFiles:
         self.layers: dict[Role, Layer] = {}
         layers = self.layers
         with stopwatch.stage("read", "Reading the inputs"):
+            self._sizes = _sizes(request)
             if not needs_window:
                 layers["demand"] = like.layers["demand"] if like else self._read_demand()
             for role, source in sources.items():
                 if source is not None:
                     layers[role] = read(source, role, quantities=columns_wanted(request, role))
             if not {"proposed", "candidates"} <= layers.keys():  # or the plots may yet give terms
-                check_terms(request, layers, builds=builds)
+                check_terms(request, layers, self._sizes, builds=builds)
 
     def on(self, streets: Streets, line_warnings: tuple[str, ...]) -> Inputs:
         layers = dict(self.layers)
@@ -99,4 +112,4 @@ class InputFiles:
         layer_warnings = [warning for layer in layers.values() for warning in layer.warnings]
         layer_warnings += self._gazetteer.warnings() if self._gazetteer else []
         warnings = (*layer_warnings, *line_warnings, *streets.warnings)
-        return Inputs(streets, layers, self._builds, warnings, self._paths)
+        return Inputs(streets, layers, self._builds, warnings, self._paths, self._sizes)

@@ -29,12 +29,15 @@ def on_listed_plots(
     areas = np.flatnonzero(shapely.get_dimensions(shapes) == 2)
     area, inside = points_inside(shapes[areas], inner_points(layer.geometry.to_numpy()))
     theirs = Sites.amounts_of(listed).to_numpy()
+    has_room = ~np.isnan(Sites.amounts_of(listed)["capacity"].to_numpy())
     amounts, node, names = (
         proposed.amounts.to_numpy().copy(),
         proposed.node.copy(),
         proposed.names.copy(),
     )
-    warnings = []
+    place, size = proposed.place.copy(), proposed.size.copy()
+    spot, may_enlarge = proposed.spot.copy(), proposed.may_enlarge.copy()
+    warnings, used = [], set()
     for site, own in enumerate(amounts):
         away_m = np.hypot(*(node_xy[plots.node[near[site]]] - node_xy[node[site]]).T)
         places = [(row, 0.0, node[site]) for row in areas[area[inside == site]]]
@@ -43,13 +46,27 @@ def on_listed_plots(
             continue
         differs = ~(np.isclose(theirs, own) | np.isnan(theirs) | np.isnan(own))
         # Of several offers at one place, it is the one that it agrees with.
+        is_other = differs.any(axis=1) | (has_room & (size[site] >= 0))
+        has_other_id = listed.ids != (layer.ids[site] if "id" in layer.columns else None)
         ranks = [
-            (differs[x].any(), listed.names[x] != names[site], m, x, at) for x, m, at in places
+            (is_other[x], listed.names[x] != names[site], has_other_id[x], x in used, m, x, at)
+            for x, m, at in places
         ]
         *_, row, node[site] = min(ranks)
         if node[site] in node[:site] and differs[row].any():  # It enlarges the plot.
             continue
+        used.add(row)
+        of_row = np.flatnonzero(row_of_plot == row)
+        for k in of_row[(plots.node[of_row] == node[site]) | (len(of_row) == 1)][:1]:
+            place[site], spot[site] = k, plots.spot[k]
+            may_enlarge[site] |= plots.may_enlarge[k]
         plot = rows_text(listed, np.array([row]))
+        if has_room[row] and size[site] >= 0:
+            size[site] = -1
+            warnings.append(
+                f"{layer.label}: {rows_text(layer, np.array([site]))} has a size, but it is on the "
+                f"plot in {plot} of {listed.label}, which has its own capacity. That is used."
+            )
         for k in np.flatnonzero(differs[row]):
             noun = SITE_AMOUNTS[proposed.amounts.columns[k]].noun
             warnings.append(
@@ -66,5 +83,6 @@ def on_listed_plots(
         for name in table
         if (key := f"{name}_column") in layer.quantities or table[name].notna().all()
     }
-    settled = replace(proposed, node=node, names=names, amounts=table)
+    settled = replace(proposed, node=node, names=names, amounts=table, size=size)
+    settled = replace(settled, place=place, spot=spot, may_enlarge=may_enlarge)
     return settled, replace(layer, quantities=quantities), warnings

@@ -1,6 +1,8 @@
 """Existing, proposed and candidate sites as nodes of the streets."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,19 +11,24 @@ from pandas import DataFrame, concat
 from geochps.arrays import Bools, Floats, Ints
 from geochps.errors import InputError
 from geochps.inputs import Layer, as_labels, explain_misplaced
+from geochps.inputs.meaning.ids import Texts
 from geochps.network.snapping import split
 from geochps.network.streets import Streets
 from geochps.planning.request import SITE_AMOUNTS
 from geochps.planning.study.attaching import SnapLimit, cut_off_text, snap_places, too_far_text
-from geochps.planning.study.centrelines import inner_points
+from geochps.planning.study.centrelines import Projection, inner_points
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
     node: Ints
-    ids: NDArray[np.object_]
-    names: NDArray[np.object_]
+    ids: Texts
+    names: Texts
     snap_m: Floats
+    spot: NDArray[np.inexact]  # its own x and y, off the street; NaN where that is its node
+    place: Ints  # its position among all the places of the candidates, or -1
+    may_enlarge: Bools  # an existing site, if one stands at its place
+    size: Ints  # the one that a proposal gives it, or -1
     amounts: DataFrame  # a column for each of SITE_AMOUNTS: NaN until those with none get one
     columns: DataFrame  # the user's own, indexed by position in their layer
 
@@ -30,12 +37,19 @@ class Sites:
         ids = streets.node_id[node].astype(str).astype(object)
         names = np.full(len(node), "", dtype=object)
         none = DataFrame(np.nan, range(len(node)), list(SITE_AMOUNTS))
-        return cls(node, ids, names, np.zeros(len(node)), none, none[[]])
+        return cls._of(node, ids, names, np.zeros(len(node)), none, none[[]])
 
     @classmethod
     def of_rows(cls, layer: Layer, row: Ints, node: Ints, snap_m: Floats) -> "Sites":
         amounts, columns = cls.amounts_of(layer).iloc[row], layer.columns.iloc[row]
-        return cls(node, layer.ids[row], layer.names[row], snap_m, amounts, columns)
+        return cls._of(node, layer.ids[row], layer.names[row], snap_m, amounts, columns)
+
+    @classmethod
+    def _of(
+        cls, node: Ints, ids: Texts, names: Texts, snap_m: Floats, *tables: DataFrame
+    ) -> "Sites":
+        spot, none = np.full(len(node), np.nan, dtype=complex), np.full(len(node), -1)
+        return cls(node, ids, names, snap_m, spot, none, none >= 0, none, *tables)
 
     @staticmethod
     def amounts_of(layer: Layer) -> DataFrame:
@@ -61,35 +75,46 @@ class Sites:
         return np.isin(self.node, taken) | (self.positions(self.node) != np.arange(len(self)))
 
     def called(self, text: str) -> Bools:
-        """Of existing sites, those with this id; failing that, this name; failing that, this label.
-
-        Case counts only where it tells two apart.
-        """
-        labels = [letters(position) for position in range(len(self))]
-        known = [self.ids, as_labels(self.ids), self.names, as_labels(self.names)]
-        tries = [(names, str) for names in known] + [(names, str.casefold) for names in known]
-        for names, fold in [*tries, (labels, str)]:
-            if text and any(match := [fold(name) == fold(text) for name in names]):
-                return np.array(match)
-        return np.zeros(len(self), dtype=bool)
-
-    def away_from(self, taken: Ints) -> "Sites":
-        """One for each place, and none at the nodes `taken`."""
-        return self.take(np.flatnonzero(~self.repeats(taken)))
+        """Of existing sites, those with this id; failing that, this name; or else this label."""
+        if (found := matching(text, self.ids, self.names)).any():
+            return found
+        return np.array([letters(position) == text for position in range(len(self))], dtype=bool)
 
     def followed_by(self, other: "Sites") -> "Sites":
         """Both lists, without the user's columns."""
         *arrays, amounts, _ = zip(vars(self).values(), vars(other).values(), strict=True)
-        node, ids, names, snap_m = map(np.concatenate, arrays)
         both = concat(amounts, ignore_index=True)
-        return Sites(node, ids, names, snap_m, both, both[[]])
+        fields: list[Any] = [*map(np.concatenate, arrays), both, both[[]]]
+        return Sites(*fields)
+
+
+def matching(text: str, *columns: Texts) -> Bools:
+    """The rows that have this text, in the first column that has it at all.
+
+    Case counts only where it tells two apart.
+    """
+    known = [names for column in columns for names in (column, as_labels(column))]
+    for fold in (str, str.casefold):
+        for names in known:
+            if text and any(match := [fold(name) == fold(text) for name in names]):
+                return np.array(match)
+    return np.zeros(len(columns[0]), dtype=bool)
+
+
+def each_name(typed: Iterable[str], is_known: Callable[[str], object]) -> Iterator[str]:
+    """What is typed may be a list with commas, or a name that has one."""
+    for text in typed:
+        yield from filter(
+            None, map(str.strip, [text] if is_known(text.strip()) else text.split(","))
+        )
 
 
 def attach_sites(layer: Layer | None, streets: Streets, limit: SnapLimit) -> tuple[Streets, Sites]:
     """Make a node for every row. A site cannot be left out, so one that is too far is an error."""
     if layer is None or not len(layer.ids):
         return streets, Sites.of_nodes(streets, np.empty(0, np.intp))
-    found = snap_places(streets, inner_points(layer.geometry.to_numpy()))
+    lonlat = inner_points(layer.geometry.to_numpy())
+    found = snap_places(streets, lonlat)
     far = np.flatnonzero(found.distance_m > limit.metres)
     if len(cut_off := far[found.cut_off[far]]):
         raise InputError(
@@ -108,7 +133,8 @@ def attach_sites(layer: Layer | None, streets: Streets, limit: SnapLimit) -> tup
             + explain_misplaced(layer, far, streets.bounds, limit.unit)
         )
     streets, node = split(streets, found)
-    return streets, Sites.of_rows(layer, np.arange(len(node)), node, found.distance_m)
+    sites = Sites.of_rows(layer, np.arange(len(node)), node, found.distance_m)
+    return streets, replace(sites, spot=Projection(streets).to_xy(lonlat) @ [1, 1j])
 
 
 def letters(position: int) -> str:

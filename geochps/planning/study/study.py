@@ -19,6 +19,9 @@ from geochps.planning.study.loading import Inputs
 from geochps.planning.study.plots import on_listed_plots
 from geochps.planning.study.routing import Routing
 from geochps.planning.study.sites import Sites, attach_sites
+from geochps.planning.terms.offers import Offers, sort_offers
+from geochps.planning.terms.required import Required, required_sites
+from geochps.planning.terms.sizing import stated_sizes
 from geochps.solver import Problem
 
 if TYPE_CHECKING:
@@ -34,7 +37,7 @@ class Study:
     columns: tuple[str, ...]  # of weights
     existing: Sites
     proposed: Sites
-    candidates: Sites  # they start with all of `proposed`
+    allowed: Sites  # all of `proposed`, and then every place where a site may go
     plots: Sites  # every place of the user's candidates, allowed or not
     off_land: Sites | None  # the candidates that only `land` rules out
     routing: Routing
@@ -49,7 +52,32 @@ class Study:
             columns = request.weighing.columns
             if unread := set(columns) - set(self.demand.layer.weights):
                 raise InputError(f"The study was loaded without the weights {min(unread)!r}.")
-        return replace(self, request=request, columns=columns)
+        inputs = self.inputs.with_sizes(request) if "sizes" in changes else self.inputs
+        return replace(self, request=request, columns=columns, inputs=inputs)
+
+    @cached_property
+    def required(self) -> Required:
+        typed, layer = self.request.change.required, self.inputs.layers.get("candidates")
+        sites = self.allowed, self.plots, layer, self.existing
+        return required_sites(typed, *sites, self.streets.node_xy)
+
+    @cached_property
+    def offers(self) -> Offers:
+        sites = self.existing, self.allowed, len(self.proposed), self.required.mask
+        offers = sort_offers(*sites, has_capacities=self.request.capacity.has_capacities)
+        if not len(offers.candidates):
+            label = self.inputs.layers["candidates"].label
+            raise InputError(
+                f"No allowed candidate is left: every one in {label} is where an existing site "
+                "already stands. To enlarge that site, a candidate "
+                "needs its own capacity, in `capacity_column`."
+            )
+        return offers
+
+    @property
+    def candidates(self) -> Sites:
+        """They start with all of `proposed`."""
+        return self.offers.candidates
 
     @cached_property
     def projection(self) -> Projection:
@@ -95,15 +123,23 @@ def attached_sites(request: Request, inputs: Inputs, streets: Streets) -> Attach
         warnings += moved_site_warnings(sites, inputs.streets, limit)
     streets, proposed = attach_sites(layer("proposed"), streets, limit)
     streets, supply = attach_sites(layer("supply"), streets, limit)
-    if (offer := layer("proposed")) and (listed := layer("candidates")):
+    if (offer := layer("proposed")) and inputs.sizes:
+        proposed, said = stated_sizes(proposed, offer, inputs.sizes)
+        warnings += said
+    # It is one with whatever has its node. Where sites may close, it may take the place of one.
+    has_room = ~np.isnan(proposed.amount("capacity")) & (not request.change.closures)
+    proposed = replace(proposed, spot=proposed.spot * np.nan, may_enlarge=has_room & False)
+    if offer and not layer("candidates"):
+        at = np.minimum(np.searchsorted(plots.node, proposed.node), len(plots) - 1)
+        proposed = replace(proposed, place=np.where(plots.node[at] == proposed.node, at, -1))
+    if offer and (listed := layer("candidates")):
         proposed, offer, said = on_listed_plots(proposed, offer, plots, listed, streets.node_xy)
         inputs = replace(inputs, layers=inputs.layers | {"proposed": offer})
         warnings += said
     if len(proposed):
         warnings += _proposal_warnings(request, inputs, streets, existing, proposed, land)
         # The best plan may use the proposed places too, so it is never the worse of the two.
-        candidates = proposed.followed_by(candidates.away_from(proposed.node))
-        off_land = off_land and off_land.away_from(proposed.node)
+        candidates = proposed.followed_by(candidates)
     all_sites = existing, proposed, candidates, plots, off_land
     return AttachedSites(inputs, streets, all_sites, supply, warnings)
 

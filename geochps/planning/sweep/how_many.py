@@ -203,7 +203,20 @@ class SweepResult:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         shared = [x for x in self.results[0].notes if all(x in y.notes for y in self.results)]
-        return tuple(dict.fromkeys([*shared, *land_notes([x.land for x in self.results])]))
+        of_land = land_notes([x.land for x in self.results])
+        return tuple(dict.fromkeys([*shared, *of_land, *map(worded, self._on_service())]))
+
+    def _on_service(self) -> Iterator[str]:
+        """A target only marks a plan. A service level shapes one."""
+        request, target = self.results[0].request, self.target
+        may_promise = "service" in self.results[0].question.goal.terms and not request.service
+        is_share = target and target.target.measure == "share_within"
+        if target and is_share and may_promise and not target.is_reached_today:
+            best = "cheapest plan" if request.is_priced else "best plan of each size"
+            yield (
+                f"`target` only marks a plan that happens to reach it. "
+                f"`service={100 * target.target.value:g}%` finds the {best} that keeps it."
+            )
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

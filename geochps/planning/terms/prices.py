@@ -1,8 +1,10 @@
 """What trips and supply cost, and the prices that are too odd to pass in silence."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from geochps.inputs import Layer
+from geochps.inputs.size_table import SizeTable
 from geochps.options import as_tuple
 from geochps.planning.request import Request
 from geochps.planning.study.street_graph import MEASURES, Measure
@@ -62,7 +64,7 @@ def odd_prices(request: Request) -> list[str]:
     return warnings
 
 
-def currency_of(request: Request, layers: list[Layer]) -> tuple[str, list[str]]:
+def currency_of(request: Request, layers: Sequence[Layer | SizeTable]) -> tuple[str, list[str]]:
     """The one that was named or typed, else that of the files' cells; and any warning."""
     given = request.money.currency
     signs = distinct_currencies(sign for x in layers for sign in (*x.currencies, given) if sign)

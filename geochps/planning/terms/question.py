@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
+from geochps.inputs.size_table import SizeTable
 from geochps.planning.request import Request
 from geochps.planning.study.demand import Demand
 from geochps.planning.study.routing import Metric
@@ -15,12 +16,15 @@ from geochps.planning.study.street_graph import MEASURES, Measure, StreetGraph
 from geochps.planning.study.study import Study
 from geochps.planning.study.supply import Supply
 from geochps.planning.terms.limits import Limit, shift_limits
+from geochps.planning.terms.offers import offer_warnings
 from geochps.planning.terms.own_books import customers
 from geochps.planning.terms.prices import Price, currency_of, odd_prices
 from geochps.planning.terms.site_terms import check_terms, completed, kept_sites
+from geochps.planning.terms.sizing import before_sizing, takes_size
 from geochps.solver import Problem, Search, Terms
 from geochps.solver.combined_costs import LimitedCosts
 from geochps.solver.model.cost_sources import Costs
+from geochps.solver.model.terms import Sizes
 from geochps.solver.objectives.median import Median
 
 if TYPE_CHECKING:
@@ -39,9 +43,18 @@ class Question:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         inputs = self.study.inputs
-        of_terms = check_terms(self.request, inputs.layers, builds=inputs.builds)
+        of_terms = check_terms(self.request, inputs.layers, self.sizes, builds=inputs.builds)
+        of_terms += self.study.required.warnings
+        if listed := inputs.layers.get("candidates"):
+            study = self.study
+            of_terms += offer_warnings(study.offers, study.existing, study.plots, listed)
         of_money = *odd_prices(self.request), *self._currency[1]
         return (*self.study.warnings[self.column], *of_terms, *of_money)
+
+    def has_any(self, *options: str) -> bool:
+        """As the request's, but the sizes may have such an amount too."""
+        of_sizes = self.sizes.amounts if self.sizes else ()
+        return self.request.has_any(*options) or any(name in of_sizes for name in options)
 
     def search(self, seed: int | None = None) -> Search:
         search = self.request.search(self.request.searching.seeds[0] if seed is None else seed)
@@ -60,9 +73,40 @@ class Question:
 
     @cached_property
     def facilities(self) -> Sites:
-        """The existing sites and then the candidates, each with its capacity and prices."""
+        """The existing sites and then the candidates, each with its capacity and prices.
+
+        One that takes a size has the largest capacity, and none of a size's prices yet.
+        """
+        new = self.study.candidates
+        new = before_sizing(new, self.sizes) if self.sizes else new
         existing = completed(self.study.existing, self.request, "existing")
-        return existing.followed_by(completed(self.study.candidates, self.request, "new"))
+        return existing.followed_by(completed(new, self.request, "new"))
+
+    @property
+    def sizes(self) -> SizeTable | None:
+        return self.study.inputs.sizes
+
+    @cached_property
+    def sized(self) -> Bools:
+        """The facilities that take one of the sizes."""
+        new = takes_size(self.study.candidates) & bool(self.sizes)
+        return np.append(np.zeros(len(self.existing), dtype=bool), new)
+
+    @property
+    def plot(self) -> Ints:
+        """By facility: the same for those at one place, or -1."""
+        return self.study.offers.plot
+
+    @cached_property
+    def host(self) -> Ints:
+        """By facility: the existing site that it would enlarge, or -1."""
+        q = len(self.existing)
+        return np.where((self.plot < q) & (np.arange(len(self.plot)) >= q), self.plot, -1)
+
+    @property
+    def required(self) -> Bools:
+        """By facility."""
+        return self.study.offers.required
 
     @cached_property
     def kept(self) -> Bools:
@@ -204,7 +248,9 @@ class Question:
 
     @cached_property
     def _currency(self) -> tuple[str, list[str]]:
-        return currency_of(self.request, list(self.study.inputs.layers.values()))
+        return currency_of(
+            self.request, [*self.study.inputs.layers.values(), *filter(None, [self.sizes])]
+        )
 
     # The solver's problem, whose objective lacks what no choice of sites changes.
 
@@ -214,9 +260,14 @@ class Question:
         costs = study.routing.costs(self.steering)
         site_cost = sites.amount("site_cost") + self._yearly("opening_cost")
         site_cost[self.existing] -= self._closing
-        has_handling = self.goal.priced and sites.amount("handling_cost").any()
+        sizes, has_room, service = self._sizes, request.capacity.has_capacities, request.service
+        is_handled = sites.amount("handling_cost").any() or (sizes and sizes.handling_cost.any())
+        has_handling = self.goal.priced and is_handled
+        # Otherwise a second site at one place adds nothing, and no plan has one.
+        has_plots = (has_room or self.goal.priced) and (self.plot >= 0).any()
+        is_other_reach = service and (self.is_toured or self.of_reach != self.steering)
         terms = Terms(
-            capacity=sites.amount("capacity") if request.capacity.has_capacities else None,
+            capacity=request.max_fill * sites.amount("capacity") if has_room else None,
             load=self.loads if request.has_any("load") else None,
             split=request.capacity.split,
             max_trip=self.limits[0].longest if self.limits else None,
@@ -230,14 +281,29 @@ class Question:
             close=request.change.closures,
             keep=self.kept | self._stays,
             customer=customers(self.demand),
+            sizes=sizes,
+            sized=self.sized if sizes else None,
+            plot=self.plot if has_plots else None,
+            require=self.required if self.required.any() else None,
+            service=service,
+            within=self.widened(request.trips.reach) if service else None,
+            within_costs=study.routing.costs(self.of_reach) if is_other_reach else None,
         )
         nodes = study.existing.node, study.candidates.node
         if self.estimate and self.is_toured:
             tours = self.estimate.costs(costs, self.steering.measure)
             return Problem(tours, self.weights, *nodes, terms)
         plain = Problem(costs, self.weights, *nodes)
-        routed = study.problems.setdefault((self.steering, len(sites)), plain)
+        routed = study.problems.setdefault((self.steering, sites.node.tobytes()), plain)
         return replace(routed, weights=self.weights, terms=terms)
+
+    @property
+    def _sizes(self) -> Sizes | None:
+        if not (self.sizes and self.sized.any()):
+            return None
+        amount, annuity = self.sizes.amount, self.request.money.annuity
+        yearly = amount("site_cost") + amount("opening_cost") / annuity
+        return Sizes(self.request.max_fill * amount("capacity"), yearly, amount("handling_cost"))
 
     def _limit_costs(self) -> Costs | None:
         """Those of the first limit, with no route past the others. None if they are the usual."""

@@ -10,12 +10,14 @@ from geochps.arrays import Bools
 from geochps.errors import InputError
 from geochps.inputs import Layer
 from geochps.inputs.read_options import Role
+from geochps.inputs.size_table import SizeTable
 from geochps.inputs.table import listing, quote
 from geochps.options import as_tuple
 from geochps.planning.option_groups.change_options import ChangeOptions
 from geochps.planning.request import ONE_OFF_COSTS, SITE_AMOUNTS, Request, with_columns
 from geochps.planning.study.attaching import rows_text
-from geochps.planning.study.sites import Sites
+from geochps.planning.study.sites import Sites, each_name
+from geochps.planning.terms.sizing import size_warnings
 from geochps.text.amounts import unit_warnings
 
 _FEWEST_DAYS = 150  # of delivery, in what passes for a year
@@ -39,18 +41,24 @@ def _default(option: str, request: Request, kind: str) -> float | None:
     return request.keywords[option] if kind in SITE_AMOUNTS[option].takes_option else None
 
 
-def check_terms(request: Request, layers: Mapping[Role, Layer], *, builds: bool) -> list[str]:
+def check_terms(
+    request: Request, layers: Mapping[Role, Layer], sizes: SizeTable | None, *, builds: bool
+) -> list[str]:
     """Refuse capacities and costs that are missing, and say what is assumed or has no effect.
 
     `builds` says whether any new site is asked for.
     """
     money, trips, limits = request.money, request.trips, request.capacity
-    warnings = [x for name in SITE_AMOUNTS for x in _check_amount(name, request, layers, builds)]
-    free = builds and _new_sites_without("site_cost", request, layers)
-    if request.is_priced and free and _new_sites_without("opening_cost", request, layers):
+    warnings = [
+        x for name in SITE_AMOUNTS for x in _check_amount(name, request, layers, sizes, builds)
+    ]
+    warnings += size_warnings(request, sizes, layers) if sizes else []
+    free = builds and _new_sites_without("site_cost", request, layers, sizes)
+    if request.is_priced and free and _new_sites_without("opening_cost", request, layers, sizes):
+        column = f", or in a column 'cost' of {sizes.label}" if sizes else ""
         raise InputError(
             f"{free} have no cost, so `objective=cost` would open one wherever it shortens a "
-            "trip. Give their cost with `site_cost`."
+            f"trip. Give their cost with `site_cost`{column}."
         )
     if free and request.has_prices and not request.has_any("site_cost_column"):
         warnings.append("New sites are taken to pay no rent. `site_cost` gives them one.")
@@ -58,7 +66,7 @@ def check_terms(request: Request, layers: Mapping[Role, Layer], *, builds: bool)
     warnings += unit_warnings(limits.max_trip, trips.cost, "`max_trip`")
     warnings += unit_warnings(trips.within, trips.cost, "`within`")
     warnings += unit_warnings(request.touring.stop_time or None, "time", "`stop_time`")
-    warnings += _idle_options(request)
+    warnings += _idle_options(request, sizes)
     if request.is_priced and not request.has_any("unit_cost", "vehicle_cost"):
         step, example = ("metre", "0.4/km") if trips.unit == "m" else ("second", "30/h")
         warnings.append(
@@ -73,7 +81,7 @@ def check_terms(request: Request, layers: Mapping[Role, Layer], *, builds: bool)
     return warnings
 
 
-def _idle_options(request: Request) -> Iterator[str]:
+def _idle_options(request: Request, sizes: SizeTable | None) -> Iterator[str]:
     if request.change.kept and not request.change.closures:
         yield "`keep` changes nothing, since without `close` no site closes."
     if request.trips.traffic != 1 and not request.has_times:
@@ -87,7 +95,10 @@ def _idle_options(request: Request) -> Iterator[str]:
     if (
         days
         and not _FEWEST_DAYS <= days <= 366
-        and request.has_any(*ONE_OFF_COSTS, "years", "discount")
+        and (
+            request.has_any(*ONE_OFF_COSTS, "years", "discount")
+            or (sizes and "opening_cost" in sizes.amounts)
+        )
     ):
         yield (
             f"The payback takes the weights to be a year's, but `delivery_days` is {days:g}. "
@@ -108,20 +119,30 @@ def _idle_capacities(layers: Mapping[Role, Layer], request: Request) -> list[str
                 f"To keep the sites within it, add `capacity_column={seen}`."
             )
     is_handled = request.has_any(*with_columns("handling_cost"))
-    if not options.has_capacities and (options.split or (options.load and not is_handled)):
-        idle = "`split`" if options.split else "`load`"
+    if options.max_fill is not None and not options.has_capacities:
+        warnings.append(
+            "`max_fill` changes nothing without `capacity`, `capacity_column` or `sizes`."
+        )
+    splits = options.split and options.service is None
+    if not options.has_capacities and (splits or (options.load and not is_handled)):
+        idle = "`split`" if splits else "`load`"
         warnings.append(f"{idle} changes no plan without `capacity` or `capacity_column`.")
     return warnings
 
 
 def _check_amount(
-    option: str, request: Request, layers: Mapping[Role, Layer], builds: bool
+    option: str,
+    request: Request,
+    layers: Mapping[Role, Layer],
+    sizes: SizeTable | None,
+    builds: bool,
 ) -> list[str]:
     key, (noun, has_it, takes_option, _, without) = f"{option}_column", SITE_AMOUNTS[option]
     if not (columns := " or ".join(map(quote, as_tuple(request.keywords[key])))):
         return []
     files = {role: layers[role] for role in layers if SITE_ROLES.get(role) in has_it}
-    if not any(key in layer.quantities for layer in files.values()):
+    is_of_sizes = bool(sizes and option in sizes.amounts)
+    if not any(key in layer.quantities for layer in files.values()) and (files or not is_of_sizes):
         has = " ".join(f"{each.label} has {listing(each.columns)}." for each in files.values())
         roles = " or ".join(f"`{x}`" for x in ("existing", "candidates") if SITE_ROLES[x] in has_it)
         sites = "sites" if len(has_it) > 1 else f"{has_it[0]} sites"
@@ -139,7 +160,10 @@ def _check_amount(
                     f"{layer.label} has no column {columns}, so its sites are {without}."
                 )
             continue
-        if not len(blank := np.flatnonzero(np.isnan(layer.quantities[key]))):
+        is_blank = np.isnan(layer.quantities[key])
+        if is_of_sizes and role != "existing":
+            is_blank &= _has_capacity(layer)
+        if not len(blank := np.flatnonzero(is_blank)):
             continue
         column = quote(layer.quantity_columns[key])
         where = f"{layer.label}: the {noun} {column} is blank in {rows_text(layer, blank)}"
@@ -149,22 +173,32 @@ def _check_amount(
     if (
         builds
         and "new" in takes_option
-        and (lacking := _new_sites_without(option, request, layers))
+        and (lacking := _new_sites_without(option, request, layers, sizes))
     ):
         warnings.append(f"{lacking} have no {noun}, and are {without}. `{option}` gives them one.")
     return warnings
 
 
-def _new_sites_without(option: str, request: Request, layers: Mapping[Role, Layer]) -> str:
+def _has_capacity(layer: Layer) -> Bools:
+    return ~np.isnan(layer.quantities.get("capacity_column", np.full(len(layer.ids), np.nan)))
+
+
+def _new_sites_without(
+    option: str, request: Request, layers: Mapping[Role, Layer], sizes: SizeTable | None
+) -> str:
     """The new sites that get the amount from nowhere, in words."""
     if request.keywords[option] is not None:
         return ""
-    key = f"{option}_column"
+    key, is_of_sizes = f"{option}_column", bool(sizes and option in sizes.amounts)
     for role in ("proposed", "candidates"):
         if role in layers and key not in layers[role].quantities:
+            if is_of_sizes and not _has_capacity(layers[role]).any():
+                continue
+            if is_of_sizes:
+                return f"The sites of {layers[role].label} that take no size"
             has_plots = "candidates" in layers and key in layers["candidates"].quantities
             return f"The sites of {layers[role].label}" + " that are on no listed plot" * has_plots
-    return "" if "candidates" in layers else "New sites at intersections"
+    return "" if "candidates" in layers or is_of_sizes else "New sites at intersections"
 
 
 def kept_sites(existing: Sites, options: ChangeOptions) -> Bools:
@@ -179,13 +213,11 @@ def kept_sites(existing: Sites, options: ChangeOptions) -> Bools:
             f"{count:,} existing site{'s' * (count > 1)}. Lower `close`."
         )
     kept = np.zeros(count, dtype=bool)
-    for typed in options.kept:
-        whole = existing.called(typed.strip()).any()
-        for name in filter(None, map(str.strip, [typed] if whole else typed.split(","))):
-            if not (called := existing.called(name)).any():
-                raise InputError(
-                    f"`keep` names {quote(name)}, and no existing site has that id. "
-                    f"Their ids are {listing(existing.ids)}."
-                )
-            kept |= called
+    for name in each_name(options.kept, lambda text: existing.called(text).any()):
+        if not (called := existing.called(name)).any():
+            raise InputError(
+                f"`keep` names {quote(name)}, and no existing site has that id. "
+                f"Their ids are {listing(existing.ids)}."
+            )
+        kept |= called
     return kept

@@ -75,7 +75,7 @@ def _figures(result: Result) -> Iterator[list[Any]]:
     units, proof = _units(result), result.proof
     units |= {"trip": units["cost"], "distance": "m", "hours": "s", "years": "years"}
     for figure, before, after in result.figures.values():
-        if figure.needs and not (figure.table or result.request.has_any(*figure.needs)):
+        if figure.needs and not (figure.table or result.question.has_any(*figure.needs)):
             continue
         unit = f" ({units[figure.kind]})" if units.get(figure.kind) else ""
         cells = (_share(x) if figure.kind == "share" else x for x in (before, after))

@@ -13,6 +13,7 @@ from geochps.report.wording.plan_figures import (
     unit_of,
     value_text,
 )
+from geochps.report.wording.sizes_and_service import fill_name, sizes_and_service
 from geochps.text.units import amount_text, cost_text
 
 if TYPE_CHECKING:
@@ -26,7 +27,8 @@ def business_case(result: Result) -> list[str]:
     """The sentences that apply. A plain study has none."""
     of_change = _changes_text, _reassigning_text, investment_text, routed_text
     of_service = _limits_text, _diverted_text, _unassigned_text
-    return [sentence for part in (*of_change, *of_service) if (sentence := part(result))]
+    first, last = ([part(result) for part in parts] for parts in (of_change, of_service))
+    return list(filter(None, [*first, *sizes_and_service(result), *last]))
 
 
 def _changes_text(result: Result) -> str:
@@ -80,7 +82,8 @@ def _limits_text(result: Result) -> str:
     if capacity.max_trip is not None:
         kept.append(f"no trip is longer than {limit_name(capacity.max_trip, result)}")
     if capacity.has_capacities:
-        kept.append("no site is over its capacity")
+        room = "its capacity" if result.request.max_fill == 1 else f"{fill_name(result)} full"
+        kept.append(f"no site is over {room}")
     if capacity.customer_column is not None:
         kept.append("each customer has one site")
     return f"The limits are kept: {list_text(kept)}." if kept and result.plan.keeps_limits else ""
@@ -121,4 +124,8 @@ def site_statuses(result: Result) -> dict[str, str]:
     statuses |= dict.fromkeys(opened, "opens") | dict.fromkeys(closed, "closes")
     for old, new, _ in moved:
         statuses |= {old: f"moves to {new}", new: f"replaces {old}"}
+    for annex, host in zip(result.plan.labels, result.plan.host, strict=False):
+        if host >= 0:
+            old = result.plan.labels[host]
+            statuses |= {annex: f"enlarges {old}", old: f"enlarged by {annex}"}
     return statuses

@@ -14,12 +14,11 @@ from geochps.report.wording.figure_text import (
     share_text,
 )
 from geochps.report.wording.plan_figures import objective_name, objective_text, row_of
+from geochps.report.wording.sizes_and_service import cannot_cope
 from geochps.text.units import MISSING
 
 if TYPE_CHECKING:
     from geochps.planning.result import Result
-
-CANNOT_COPE = "Today's sites cannot serve all the demand"
 
 
 def headline(result: Result) -> str:
@@ -41,7 +40,7 @@ def on_objective(result: Result) -> str:
         change = objective_text(abs(after - result.today.objective), result)
         side = "more" if after > result.today.objective else "less"
         against = f"{change} {side} than today with the limits ignored"
-        return f"{CANNOT_COPE}. {subject} serve{s} it, at a {name} of {now}: {against}."
+        return f"{cannot_cope(result)}. {subject} serve{s} it, at a {name} of {now}: {against}."
     if before is None:
         return (
             f"{subject} put{s} {now} of {name}."
@@ -84,9 +83,11 @@ def _advice(result: Result) -> str:
 def _subject(result: Result) -> tuple[str, str]:
     """What the plan does, if anything, and the ending of the verb that follows."""
     kind, (opened, closed, moved) = "proposed site" if result.best else "new site", result.changes
-    if not (closed or moved):
+    enlarged = int((result.plan.host >= 0).sum())
+    if not (closed or moved or enlarged):
         return count_text(len(opened), kind) if opened else "", "s" * (len(opened) == 1)
-    deeds = {"opening": len(opened), "moving": len(moved), "closing": len(closed)}
+    deeds = {"opening": len(opened) - enlarged, "enlarging": enlarged}
+    deeds |= {"moving": len(moved), "closing": len(closed)}
     nouns = {"opening": kind}
     done = [f"{verb} {count_text(n, nouns.get(verb, 'site'))}" for verb, n in deeds.items() if n]
     return list_text(done).capitalize(), "s"
@@ -97,7 +98,7 @@ def _no_change(result: Result, name: str, now: str) -> str:
     if result.falls_short:
         left = share_text(result.plan.unassigned.sum() / result.question.weights.sum())
         rest = f"The rest has a {name} of {now}."
-        return f"{CANNOT_COPE}: {left} of it is left without a site. {rest}"
+        return f"{cannot_cope(result)}: {left} of it is left without a site. {rest}"
     if result.is_today:
         figure = f"put {now} of {name}" if kind == "share" else f"give a {name} of {now}"
         return f"Today's sites {figure}."

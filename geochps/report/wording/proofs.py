@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from geochps.planning.result import Result
 
 _CUT_SHORT = {"time-limit": "ended by the time limit", "interrupted": "interrupted"}
-_LIMITS = ("capacity", "capacity_column", "max_trip", "close", "customer_column")
-_PLACES = ("candidates", "exclude", "land")
+_LIMITS = ("capacity", "capacity_column", "max_trip", "close", "customer_column", "service")
+_PLACES = ("candidates", "exclude", "land", "sizes", "require")
 _AS_MANY = "choice of as many sites"
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from geochps.report.wording.figure_text import CLOSE_GAP, count_text, gap_percent
-from geochps.report.wording.headlines import CANNOT_COPE
 from geochps.report.wording.money_and_tours import basis
 from geochps.report.wording.plan_figures import TableRow, reach_text, row_of, unit_of, value_text
+from geochps.report.wording.sizes_and_service import cannot_cope, promise_name
 from geochps.solver.objectives import OBJECTIVES
 from geochps.spelling import worded
 from geochps.text.units import limit_text
@@ -21,7 +21,7 @@ def sweep_headline(sweep: SweepResult) -> str:
     """Where today's sites cannot cope or are the cheapest, or money would choose otherwise."""
     first = sweep.results[0]
     if first.has_before and not sweep.today_is_feasible:
-        return f"{CANNOT_COPE}. {_on_least(sweep)}"
+        return f"{cannot_cope(first)}. {_on_least(sweep)}"
     if not sweep.build_nothing:
         return worded(sweep.cheaper)
     now, bound = sweep.cost_of_no_change or 0.0, sweep.money_bound
@@ -47,7 +47,10 @@ def _on_least(sweep: SweepResult) -> str:
 def sweep_verdicts(sweep: SweepResult) -> list[str]:
     """The sentences on cost and on the target, where those were given. They follow the headline."""
     has_least = sweep.no_plan and sweep.today_is_feasible == sweep.results[0].has_before
-    least = f"Not every size serves all the demand. {_on_least(sweep)}" if has_least else ""
+    first = sweep.results[0]
+    deed = f"serves {promise_name(first) if first.request.service else 'all the demand'}"
+    deed += " and has the required sites" * bool(first.request.change.required)
+    least = f"Not every number of sites {deed}. {_on_least(sweep)}" if has_least else ""
     said = [least, _on_cost(sweep), worded(sweep.cheaper), *_on_target(sweep)]
     return [sentence for sentence in said if sentence and sentence != sweep_headline(sweep)]
 

@@ -56,7 +56,7 @@ def _shape(element: Element, known: Known, role: Role) -> shapely.Geometry | Non
         if member["type"] == "way"
     ]
     lines = [line for way in ways or [element] if (line := _line(way, known)) is not None]
-    if "line" in KINDS[role]:
+    if "line" in KINDS.get(role, ()):
         return lines[0] if lines else None
     if lines and len(lines) == len(ways or [element]):
         area = shapely.build_area(shapely.union_all(lines))

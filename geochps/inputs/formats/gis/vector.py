@@ -17,7 +17,7 @@ from geochps.inputs.formats.gis.shapefile import shapefile_encoding
 from geochps.inputs.formats.layer_selection import choose_layers
 from geochps.inputs.meaning.headers import fold
 from geochps.inputs.meaning.shapes import KINDS
-from geochps.inputs.read_options import ReadOptions, Role
+from geochps.inputs.read_options import PLACELESS, ReadOptions, Role
 from geochps.inputs.table import Table, listing
 
 # GDAL goes by a file's content, which in some formats can name an address for it to fetch.
@@ -48,8 +48,8 @@ def features_table(frames: list[pd.DataFrame], label: str) -> Table:
 
 
 def may_suit(geometry_type: str | None, role: Role) -> bool:
-    if role == "costs" or geometry_type is None:
-        return role == "costs"
+    if role in PLACELESS or geometry_type is None:
+        return role in PLACELESS
     kind = next((k for k in ("Point", "Line", "Polygon") if k in geometry_type), None)
     return kind is None or kind.lower() in KINDS[role]
 
