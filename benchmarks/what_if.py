@@ -3,6 +3,7 @@
 from statistics import median
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.measure import Bench, percent, row, table
 from tests.report.browser import Visit, chromium
@@ -12,6 +13,10 @@ _DROPS = 15
 _MONEY = '[data-figure="what-if-money"]'
 _TOURS = ["--stops-per-tour", "40", "--delivery-days", "300", "--time-limit", "20"]
 _TOURS += ["--vehicle-cost", "0.9/km", "--vehicle-cost", "32/h"]
+_ROOM = 19_500  # twelve such sites hold 1% more than Porto's people
+_MONEY_TERMS = ["--objective", "cost", "--unit-cost", "1/km", "--site-cost", "100"]
+_MONEY_TERMS += ["--handling-cost", "0.3", "--handling-cost-column", "picking"]
+_MONEY_TERMS += ["--supply-rate", "0.2"]
 # From the release of the button until the frame that shows the result has been painted.
 _STOPWATCH = """() => addEventListener("mouseup", () => {
   const began = performance.now();
@@ -23,7 +28,13 @@ _STOPWATCH = """() => addEventListener("mouseup", () => {
 def run(bench: Bench) -> None:
     porto = bench.data / "porto"
     study = ["--network", porto / "streets.osm.pbf", "--demand", porto / "demand.gpkg"]
-    study += ["--existing", porto / "facilities.csv"]
+    depots, port = bench.scratch / "depots.csv", bench.scratch / "port.csv"
+    sites = pd.read_csv(porto / "facilities.csv")
+    sites.assign(room=_ROOM, picking=np.arange(len(sites)) / 10).to_csv(depots, index=False)
+    sites.head(1).to_csv(port, index=False)
+    study += ["--existing", depots]
+    full = [*study, "--capacity", _ROOM, "--capacity-column", "room", "--split"]
+    full += ["--time-limit", "20"]
     table("Page", "MB", "Drop to picture: median ms", "Slowest ms", "Error against evaluate")
     bench.geochps("demo")
     row("Demo", *_try_moves(bench, sites=3)[:-1], "")
@@ -31,6 +42,8 @@ def run(bench: Bench) -> None:
         ("Porto, p = 5", study),
         ("Porto, round trips by time", [*study, "--cost", "time", "--direction", "round-trip"]),
         ("Porto, tours with two prices", [*study, *_TOURS]),
+        ("Porto, 99% full", full),
+        ("Porto, 99% full, with money", [*full, *_MONEY_TERMS, "--supply", port]),
     ]:
         bench.geochps("site", *words, "-p", 5)
         *cells, shown = _try_moves(bench, sites=5)

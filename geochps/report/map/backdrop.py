@@ -1,4 +1,4 @@
-"""What tells the reader where they are: water, the names of places, and the permitted land."""
+"""What tells the reader where they are: water, and the names of places."""
 
 from typing import Any
 
@@ -28,7 +28,6 @@ def backdrop(result: Result, packer: Packer) -> dict[str, Any]:
         "rivers": packer.lines(thin_scenery(scenery.rivers, _WATER_DETAIL_M)),
         "coast": packer.lines(thin_scenery(scenery.coast, _WATER_DETAIL_M)),
         "cutOff": packer.lines(thin_scenery(cut_off, _WATER_DETAIL_M)),
-        "land": areas(scenery.on_land(result.request.land.kinds), packer),
         "places": packer.table(
             xy=packer.project([place.lon for place in places], [place.lat for place in places]),
             rank=np.array([place.rank for place in places]),

@@ -24,6 +24,7 @@ from geochps.report.map.colours import (
     text_colour,
 )
 from geochps.report.map.packing import GRID_ZOOM, Packer
+from geochps.report.map.plot_tables import ground
 from geochps.report.map.site_cards import site_cards, site_place, supply_cards, tour_texts
 from geochps.report.map.what_if import WhatIf, obstacle
 from geochps.report.wording.plan_figures import unit_of
@@ -38,11 +39,12 @@ _STREET_SUBPIXELS = 8
 class Drawing:
     """The streets and scales that the plans on one page share, and then each of those plans."""
 
-    def __init__(self, results: Sequence[Result]) -> None:
+    def __init__(self, results: Sequence[Result], among: str = "") -> None:
         """All results have the same streets. The scales are set to suit the first."""
         first, question = results[0], results[0].question
         self.plans: dict[int, dict[str, Any]] = {}
-        self._plan_count = len(results)
+        self._plan_count, self._among = len(results), among
+        self._grounds: list[dict[str, Any]] = []
         self._unit, self._within = unit_of(first), question.widened(first.request.trips.reach)
         self.packer = Packer(first.streets.geometry.iloc[0].centroid.x)
         self._rows, shapes, self.notes = thinning.thin_streets(first.streets)
@@ -112,11 +114,8 @@ class Drawing:
             "supplyRoutes": packer.lines(shapely.line_merge(_united(result.supply_routes))),
             "moves": [labels.get_indexer([x.old, x.new]).tolist() for x in result.changes.moved],
             "best": result.best and self._best_plan(result.best),
-            **(
-                self.what_if.of_plan(result, is_in_sweep=self._plan_count > 1)
-                if self.what_if
-                else {}
-            ),
+            "ground": self._ground(result),
+            **(self.what_if.of_plan(result, self._among) if self.what_if else {}),
         }
         self._corners += [place["at"] for place in (*plan["sites"], *plan["supply"])]
 
@@ -131,6 +130,7 @@ class Drawing:
             "scenery": self._backdrop,
             "whatIf": self.what_if and self.what_if.for_page(),
             "plans": self.plans,
+            "grounds": self._grounds,
             "blocks": self.packer.blocks,
         }
 
@@ -147,6 +147,12 @@ class Drawing:
             name=name,
             names=list(names),
         )
+
+    def _ground(self, result: Result) -> int:
+        own = ground(result.question.study, self.packer, has_what_if=bool(self.what_if))
+        if own not in self._grounds:
+            self._grounds.append(own)
+        return self._grounds.index(own)
 
     def _best_plan(self, best: Result) -> dict[str, Any]:
         """The plan that a proposal is measured against."""

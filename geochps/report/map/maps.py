@@ -32,7 +32,8 @@ def _map(
     results: list[Result], shown: int, sweep: SweepResult | None, front: Front | None = None
 ) -> folium.Map:
     order = [shown, *(position for position in range(len(results)) if position != shown)]
-    drawing = Drawing([results[position] for position in order])
+    among = "sizes" if sweep else "options" if front else ""
+    drawing = Drawing([results[position] for position in order], among)
     for position in order:
         if drawing.plans and drawing.is_full:
             drawing.notes.append(f"Only {len(drawing.plans)} of the {len(order)} plans are drawn.")

@@ -1,4 +1,4 @@
-"""The plots that a site may be moved to, and what a new site has on one or on none."""
+"""The land and the plots that a site may stand on, and what a new site has on one or on none."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any
@@ -7,28 +7,59 @@ import numpy as np
 import shapely
 from pandas import isna
 
+from geochps.arrays import Ints
 from geochps.options import as_tuple
 from geochps.planning.study.plots import SAME_PLOT_M
 from geochps.planning.study.sites import Sites
 from geochps.planning.study.study import Study
+from geochps.report.map.backdrop import areas
 from geochps.report.map.packing import Packer, differences
 from geochps.report.map.site_cards import SITE_TERMS
 from geochps.report.map.thinning import simplified
 
 _MOST_CANDIDATES_DRAWN = 5_000
+_MOST_PLOTS_NAMED = 500
 _OUTLINE_DETAIL_M = 0.5
 
 
-def plots_for_page(study: Study, packer: Packer) -> dict[str, Any]:
-    usual, is_listed = study.request.of_new_sites, "candidates" in study.inputs.layers
-    is_drawn = is_listed and len(study.candidates) <= _MOST_CANDIDATES_DRAWN
-    drawn = study.streets.node_xy[study.candidates.node[: None if is_drawn else 0]]
+def ground(study: Study, packer: Packer, *, has_what_if: bool) -> dict[str, Any]:
+    """Where a site may stand. The plans of a sweep share it, and options may differ in it."""
+    streets, layers = study.streets, study.inputs.layers
+    land = areas(streets.scenery.on_land(study.request.land.kinds), packer)
+    shown = {"land": land, "named": _named(study, packer)}
+    if not has_what_if:
+        return shown
+    is_listed, nodes = "candidates" in layers, study.candidates.node
+    is_drawn = is_listed and len(nodes) <= _MOST_CANDIDATES_DRAWN
+    excluded = np.array(layers["exclude"].geometry if "exclude" in layers else [], object)
+    return {
+        **shown,
+        "excluded": areas(excluded, packer),
+        "candidates": packer.table(xy=_projected(study, nodes[: None if is_drawn else 0], packer)),
+        "nodes": packer.table(isCandidate=np.isin(np.arange(len(streets.node_xy)), nodes)),
+        "plots": _plots(study, packer) if is_listed else None,
+    }
+
+
+def new_site_terms(study: Study) -> dict[str, Any]:
+    usual = study.request.of_new_sites
     return {
         "newSite": {SITE_TERMS[name]: amount for name, amount in usual.items()},
         "columns": {SITE_TERMS[name]: _column(study, f"{name}_column") for name in usual},
-        "candidates": packer.table(xy=packer.project(*study.projection.to_lonlat(drawn).T)),
-        "plots": _plots(study, packer) if is_listed else None,
     }
+
+
+def _projected(study: Study, nodes: Ints, packer: Packer) -> Ints:
+    return packer.project(*study.projection.to_lonlat(study.streets.node_xy[nodes]).T)
+
+
+def _named(study: Study, packer: Packer) -> dict[str, Any]:
+    """One place for each listed plot that has a name, unless they would cover the map."""
+    plots = study.plots
+    first = np.flatnonzero(~plots.columns.index.duplicated() & (plots.names != ""))
+    first = first[: None if len(first) <= _MOST_PLOTS_NAMED else 0]
+    xy = _projected(study, plots.node[first], packer)
+    return packer.table(xy=xy, names=plots.names[first].tolist())
 
 
 def _column(study: Study, option: str) -> str | None:

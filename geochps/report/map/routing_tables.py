@@ -29,7 +29,7 @@ class RoutingTables:
         self._group, self.is_gathered = _groups(routable)
         self.point_count = int(self._group.max()) + 1
 
-    def for_page(self, candidate_nodes: Ints, supply_nodes: Ints) -> dict[str, Any]:
+    def for_page(self, supply_nodes: Ints) -> dict[str, Any]:
         routable, streets = self._routable, self._routable.streets
         seconds = np.column_stack([streets.forward_s, streets.backward_s])
         metres = np.where(np.isfinite(seconds), streets.length_m[:, None], np.inf)
@@ -37,7 +37,6 @@ class RoutingTables:
             "network": self._packer.table(
                 endNodes=differences(self._end_nodes),
                 isAllowed=np.isfinite(seconds).ravel(),
-                isCandidate=np.isin(np.arange(len(streets.node_xy)), candidate_nodes),
             ),
             "metres": self._crossings(metres) if routable.measured.per_metre else None,
             "seconds": self._crossings(seconds) if routable.measured.per_second else None,

@@ -1,9 +1,8 @@
 """What the scripts of page/what_if/ are given, and when "What if" has to be left out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from geochps.arrays import Floats
@@ -12,12 +11,12 @@ from geochps.planning.judge.figures import Figure
 from geochps.planning.outcome.routable import LEGS, Routable, metrics, supply_prices
 from geochps.planning.result import Result
 from geochps.planning.terms.question import Question
-from geochps.report.map.backdrop import areas
 from geochps.report.map.colours import NEW_SITES, text_colour
 from geochps.report.map.packing import Packer
-from geochps.report.map.plot_tables import plots_for_page
+from geochps.report.map.plot_tables import new_site_terms
 from geochps.report.map.routing_tables import MAX_ROUTED_POINTS, RoutingTables
 from geochps.report.wording import plan_figures as words
+from geochps.report.wording.money_and_tours import caveats
 from geochps.report.wording.verdicts import size_text
 from geochps.text.units import SCALES, with_currency
 
@@ -42,60 +41,71 @@ def obstacle(
 
 class WhatIf:
     def __init__(self, network: Routable, result: Result, packer: Packer) -> None:
-        self._result, self._packer, study = result, packer, result.question.study
-        self._tables = RoutingTables(network, packer)
-        self._shared = self._tables.for_page(
-            study.candidates.node, result.question.supply.points.node
-        )
+        self._packer, self._tables = packer, RoutingTables(network, packer)
+        self._shared = self._tables.for_page(result.question.supply.points.node)
         self.is_approximate = self._tables.is_gathered
-        self.rows = [_row(x.figure, result) for x in result.readings if x.figure.what_if]
-        # What the plan made best, and then the money.
-        aims = [result.aim.figure.what_if, *["money"] * bool(result.plan.money)]
-        self.aims = list(dict.fromkeys(aims))
-        sites = [*result.site_records, result.request.of_new_sites]
-        self.has_capacities = any(site["capacity"] is not None for site in sites)
 
     def for_page(self) -> dict[str, Any]:
-        result, layers = self._result, self._result.question.study.inputs.layers
-        excluded = np.array(layers["exclude"].geometry if "exclude" in layers else [], object)
-        return {
-            **self._shared,
-            **plots_for_page(result.question.study, self._packer),
-            "palette": [{"colour": each, "textColour": text_colour(each)} for each in NEW_SITES],
-            "excluded": areas(excluded, self._packer),
-            "besideMetres": BESIDE_M,
-            "hasCapacities": self.has_capacities,
-            "choosesClosures": bool(result.request.change.closures),
-            "limitName": words.limit_name(result.request.capacity.max_trip, result),
-            "rows": self.rows,
-            "aims": self.aims,
-            "units": _units(result),
-        }
+        palette = [{"colour": each, "textColour": text_colour(each)} for each in NEW_SITES]
+        return {**self._shared, "palette": palette, "besideMetres": BESIDE_M}
 
-    def of_plan(self, result: Result, *, is_in_sweep: bool) -> dict[str, Any]:
-        question, nodes = (
-            result.question,
-            dict(zip(result.plan.labels, result.plan.nodes.tolist(), strict=False)),
-        )
-        noun = "proposal" if result.best else "plan"
-        aim = _row(result.aim.figure, result)["phrase"]
-        value = words.objective_text(result.plan.objective, result)
+    def of_plan(self, result: Result, among: str) -> dict[str, Any]:
+        """`among` is "sizes" in a sweep, "options" among other plans, and else empty."""
+        question, request = result.question, result.request
+        nodes = dict(zip(result.plan.labels, result.plan.nodes.tolist(), strict=False))
+        today = pd.Index(result.existing["label"]).get_indexer(result.streets["site_before"])
+        # What the plan made best, and then the money.
+        aims = [result.aim.figure.what_if, *["money"] * bool(result.plan.money)]
+        phrase, names = _references(result, among)
         return {
             "amounts": self._tables.amounts(question.weights, question.loads, **_spreads(question)),
             "terms": _terms(question),
             "nodes": [nodes[site["label"]] for site in result.site_records],
-            "servedToday": self._served_today(result),
-            "phrase": _phrase(result, is_in_sweep),
+            "servedToday": self._packer.table(site=today),
+            **new_site_terms(question.study),
+            "phrase": phrase,
+            "referenceNames": names,
             "isProved": result.proof.optimal and not result.is_today,
-            "withCapacities": f"The {noun} itself keeps within them, and its {aim} is {value}.",
+            "basis": " ".join(_basis(result)),
+            "hasCapacities": request.capacity.has_capacities,
+            "choosesClosures": bool(request.change.closures),
+            "limitName": words.limit_name(request.capacity.max_trip, result),
+            "reachName": words.reach_text(result),
+            "roomName": _room_name(result),
+            "rows": [_row(x.figure, result) for x in result.readings if x.figure.what_if],
+            "aims": list(dict.fromkeys(aims)),
+            "units": _units(result),
         }
 
-    def _served_today(self, result: Result) -> dict[str, Any] | None:
-        """By street, its existing site, where the firm's books settle that."""
-        if result.today is result.reassigned:
-            return None
-        site = pd.Index(result.existing["label"]).get_indexer(result.streets["site_before"])
-        return self._packer.table(site=site)
+
+def _basis(result: Result) -> Iterator[str]:
+    limits = result.request.capacity
+    if (limits.has_capacities or limits.service) and not limits.split:
+        noun, aim = "proposal" if result.best else "plan", _row(result.aim.figure, result)["phrase"]
+        value = words.objective_text(result.plan.objective, result)
+        whole = "customer" if limits.customer_column else "point"
+        yield (
+            f"Every column here lets sites share a {whole}. "
+            f"The {noun} itself keeps each whole, and its {aim} is {value}."
+        )
+    if result.today is not result.reassigned:
+        yield (
+            "Every column here sends the demand to the site that suits it best. "
+            'On the map, "before" is today as it stands.'
+        )
+    yield from caveats(result)
+    if result.plan.money or result.question.estimate:
+        yield "Totals are rounded to five figures."
+
+
+def _room_name(result: Result) -> str:
+    """Follows "finds no room"."""
+    limits, name = result.request.capacity, ""
+    if limits.max_trip is not None:
+        name += f" within {words.limit_name(limits.max_trip, result)}"
+    if limits.max_fill not in (None, 1):
+        name += f" in sites at most {100 * float(limits.max_fill or 1):g}% full"
+    return name
 
 
 def _terms(question: Question) -> dict[str, Any]:
@@ -114,6 +124,8 @@ def _terms(question: Question) -> dict[str, Any]:
         "maxTrip": question.widened(request.max_trip),
         "rate": question.price.rate,
         "annuity": request.money.annuity,
+        "maxFill": request.capacity.max_fill or 1.0,
+        "service": request.capacity.service,
         "handlingSteers": question.problem.terms.handling_cost is not None,
         "loadsOnlyInReach": question.goal.needs_reach,
     }
@@ -140,14 +152,21 @@ def _spreads(question: Question) -> dict[str, Floats]:
     return spreads
 
 
-def _phrase(result: Result, is_in_sweep: bool) -> str:
-    """What to call the plan. It is the best only of its size, and only if that was proved."""
+def _references(result: Result, among: str) -> tuple[str, list[str]]:
+    """What to call the plan in a sentence, and the columns that a trial stands beside.
+
+    It is the best only of its size, and only if that was proved.
+    """
     if result.best:
-        return "the proposal"
+        return "the proposal", ["Best plan", "Proposal"]
     if result.is_today:
-        return "today's network" + " reassigned" * (result.today is not result.reassigned)
+        if result.today is result.reassigned:
+            return "today's network", ["Today"]
+        return "today's network reassigned", ["Reassigned"]
     best = "the best plan" if result.proof.optimal else "the best plan found"
-    return f"{best} with {size_text(result.p, result)}" if is_in_sweep else best
+    if among == "sizes":
+        return f"{best} with {size_text(result.p, result)}", ["Best plan"]
+    return ("this option", ["This option"]) if among else (best, ["Best plan"])
 
 
 def _row(figure: Figure, result: Result) -> dict[str, str]:

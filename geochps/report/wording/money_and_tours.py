@@ -23,6 +23,12 @@ def basis(result: Result) -> list[str]:
     return list(filter(None, [*said, worded(result.own_trip_caveat)]))
 
 
+def caveats(result: Result) -> list[str]:
+    """The part of the basis that changes how the figures are to be read."""
+    said = [_tours_text(result), speed_text(result), worded(result.own_trip_caveat)]
+    return list(filter(None, said))
+
+
 def _each(result: Result) -> str:
     columns = result.question.study.columns
     weight = "weight" if len(columns) > 1 else columns[0]

@@ -138,7 +138,8 @@ def test_a_region_with_a_million_demand_rows_stays_under_10_mb(plan, visit, monk
 
     starts = random.uniform(0, 0.4, (100_000, 1, 2)) + np.array([WEST, SOUTH])
     lines = shapely.linestrings(starts + random.normal(0, 3e-4, (100_000, 8, 2)).cumsum(axis=1))
-    streets = gpd.GeoDataFrame(rows(len(lines)), geometry=lines, crs=4326).assign(road_class=3)
+    streets = gpd.GeoDataFrame(rows(len(lines)), geometry=lines, crs=4326)
+    streets = streets.assign(road_class=3, site_before="A")
     lon, lat = random.uniform(0, 0.4, (2, 1_000_000)) + np.array([[WEST], [SOUTH]])
     points = pd.DataFrame({"lon": lon, "lat": lat, "weight": 1.0, "served": True, **rows(len(lon))})
     points["extra_cost"] = 0.0

@@ -1,5 +1,6 @@
 """The page's "What if" in a real browser, against `evaluate` on the file that it saves."""
 
+from importlib.resources import files
 from pathlib import Path
 
 import geopandas as gpd
@@ -7,13 +8,18 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from scipy import sparse
+from scipy.optimize import linprog
 
+from geochps.errors import InputError
 from geochps.planning.jobs import run_evaluate, run_site, run_sweep
 from geochps.planning.judge.figures import FIGURES
 from geochps.planning.request import Request
 from geochps.report.map import routing_tables, thinning, what_if
 from geochps.report.map.colours import REACH
 from geochps.report.map.maps import plan_map, sweep_map
+from geochps.report.map.offline import linked
+from geochps.text.units import MISSING
 from tests.report.browser import PHONE
 from tests.report.map.harbour import lonlat
 from tests.report.map.looking import colour_at, is_near
@@ -57,6 +63,7 @@ def assert_agrees(page, summary):
 TOURS = {"stops_per_tour": 8, "delivery_days": 40, "stop_time": "2min", "weight_per_stop": 1.5}
 TWO_PRICES = ["\N{EURO SIGN}0.9/km", "32/h"]
 HANDLING = {"handling_cost": 1, "handling_cost_column": "picking", "load": "pallets"}
+ROOM = {"capacity": 620, "capacity_column": "room", "load": "pallets", "split": True}
 MIXES = {
     "plain": {},
     "to-site": {"cost": "time", "direction": "to-site", "existing": None},
@@ -73,6 +80,11 @@ MIXES = {
     | {"vehicle_cost": TWO_PRICES, "direction": "to-site"},
     "customers": {"objective": "cost", "unit_cost": TWO_PRICES, "site_cost": 5, **HANDLING}
     | {"customer_column": "firm", "served_by_column": "depot", "max_trip": "11min"},
+    "capacities": ROOM,
+    "capacities and money": ROOM
+    | {"objective": "cost", "unit_cost": "3/km", "site_cost": 5, "max_trip": "2.2km", **HANDLING}
+    | {"supply": True, "supply_rate": 0.3},
+    "capacities and tours": ROOM | TOURS | {"vehicle_cost": TWO_PRICES},
 }
 
 
@@ -86,7 +98,12 @@ def test_seeded_moves_agree_with_evaluate(harbour, visit, tmp_path, options):
     for label in "12":
         drag_at_random(page, label, random)
         means.add(figure(page))
-        assert_agrees(page, run_evaluate(request, save_sites(page, tmp_path / "p.csv")).summary)
+        saved = save_sites(page, tmp_path / "p.csv")
+        if short := float(page.get_attribute("#what-if-verdict", "data-shortfall")):
+            with pytest.raises(InputError, match=f"short by a load of {short:.0f},"):
+                run_evaluate(request, saved)
+        else:
+            assert_agrees(page, run_evaluate(request, saved).summary)
     assert len(means) == 3
 
 
@@ -235,26 +252,64 @@ def test_a_finger_drags_a_site(harbour, visit):
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
 
-def test_with_capacities_it_names_the_overfull_and_says_what_it_ignores(harbour, visit, tmp_path):
-    plan = run_site(harbour(capacity=800, capacity_column="room", load="pallets", split=True), 2)
-    page_map = plan_map(plan)
-    assert SECRET not in page_map.get_root().render()
-    opened = visit(page_map)
-    page = open_what_if(opened.drawn())
-    drag_to(opened, "1", 6, 6)
-    assert page.inner_text("#what-if-verdict").startswith("With capacities ignored")
+def test_sites_that_do_not_fit_are_offered_as_no_saving(harbour, visit):
+    plan = run_site(harbour(**ROOM, site_cost=9000, unit_cost="1/km"), 2)
+    page = open_what_if(visit(plan_map(plan)).drawn())
+    page.get_by_label("Site 1 is open").uncheck()
+    short = plan.summary["total_load"] - (900 + 1200 + 620)
+    assert f"does not fit: a load of {short:,.0f} " in page.inner_text("#what-if-verdict")
+    assert set(page.locator(".trial-figures :is(.after, .change)").all_inner_texts()) == {MISSING}
+    assert page.locator(".site.amiss").count() > 0
 
-    saved = save_sites(page, tmp_path / "p.csv")
-    assert pd.read_csv(saved)["room"].tolist() == [800, 800]
-    unlimited = run_evaluate(harbour(), saved)
-    assert_agrees(page, unlimited.summary)
-    loads = unlimited.assignments.groupby("site")["pallets"].sum()
-    labels = {site["label"]: site["id"] for site in unlimited.summary["sites"]}
-    room = {"A": 900, "B": 1200, "1": 800, "2": 800}
-    overfull = {labels.get(site, site) for site, load in loads.items() if load > room[site]}
-    assert overfull
-    assert set(page.locator(".site.amiss").all_inner_texts()) == overfull
-    assert "would be overfull" in page.inner_text("#what-if-cautions")
+
+def test_a_plan_of_whole_points_is_tried_as_split_and_says_so(harbour, visit, tmp_path):
+    page = open_what_if(visit(plan_map(run_site(harbour(**ROOM | {"split": False}), 2))).drawn())
+    drag_at_random(page, "1", np.random.default_rng(3))
+    assert "The plan itself keeps each whole" in page.inner_text(".what-if")
+    assert_agrees(page, run_evaluate(harbour(**ROOM), save_sites(page, tmp_path / "p.csv")).summary)
+
+
+def test_coverage_counts_only_the_demand_that_finds_room(harbour, visit, tmp_path):
+    request = harbour(**ROOM | {"capacity": 300}, objective="coverage", within="700m")
+    page = open_what_if(visit(plan_map(run_site(request, 2))).drawn())
+    drag_at_random(page, "1", np.random.default_rng(3))
+    assert_agrees(page, run_evaluate(request, save_sites(page, tmp_path / "p.csv")).summary)
+
+
+def test_the_transport_problem_agrees_with_a_linear_program(browser):
+    page, random = browser.new_page(), np.random.default_rng(0)
+    script = linked(files("geochps.report.map") / "page", "what_if/serving/transport.js")
+    page.evaluate(f"window.transport = {script}.transport; null")
+    for rows, sites in [(1, 1), (7, 3), (40, 12), (300, 5), (1200, 4)] * 3:
+        costs = random.integers(0, random.choice([3, 1000]), (sites + 1, rows)).astype(float)
+        costs[random.random(costs.shape) < 0.2] = np.inf
+        costs[-1] = 1e5
+        loads = random.exponential(1, rows) ** 3
+        rooms = [*random.dirichlet([2] * sites) * loads.sum() * random.uniform(0.9, 1.3), 1e9]
+        shares = np.zeros_like(costs)
+        for site, found in enumerate(page.evaluate(SOLVE, [costs.tolist(), loads.tolist(), rooms])):
+            for row, share in found:
+                shares[site, row] = share
+        is_open = np.isfinite(costs).ravel()
+        prices = np.where(is_open, (costs * loads).ravel(), 0)
+        best = linprog(
+            prices,
+            sparse.kron(sparse.eye(sites + 1), loads[None]),
+            rooms,
+            sparse.kron(np.ones((1, sites + 1)), sparse.eye(rows)),
+            np.ones(rows),
+            np.column_stack([0 * is_open, is_open]),
+        )
+        assert shares.sum(axis=0) == pytest.approx(1)
+        assert (shares @ loads <= np.array(rooms) + 1e-6).all()
+        assert not shares.ravel()[~is_open].any()
+        assert prices @ shares.ravel() == pytest.approx(best.fun, rel=1e-6)
+    page.close()
+
+
+SOLVE = """([costs, loads, rooms]) => transport(
+  costs.map((each) => Float64Array.from(each)), Float64Array.from(loads), rooms,
+).shares.map((each) => [...each])"""
 
 
 def test_a_site_is_marked_where_it_may_not_stand(harbour, visit):
@@ -276,7 +331,8 @@ def test_demand_past_the_longest_trip_is_reported(harbour, visit):
     assert page.inner_text("#what-if-cautions") == ""
     for label in "12":
         page.get_by_label(f"Site {label} is open").uncheck()
-    assert "has no site within 1.9 km" in page.inner_text("#what-if-cautions")
+    assert "has no site within 1.9 km" in page.inner_text("#what-if-verdict")
+    assert set(page.locator(".trial-figures .change").all_inner_texts()) == {MISSING}
 
 
 def test_a_proposal_is_compared_with_itself_and_with_the_best_plan(harbour, visit, tmp_path):

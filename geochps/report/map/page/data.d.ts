@@ -13,13 +13,14 @@ interface Lines extends Places, UnpackedLines { counts: Ints }
 interface PageData {
   gridZoom: number; bounds: L.LatLngTuple[]; inMiles: boolean; shown: number; credits: string;
   scales: Scales; streets: Packed<Streets>; scenery: PackedParts<Scenery>;
-  whatIf: PackedParts<WhatIf> | null; plans: Record<number, PackedParts<Plan>>; blocks: string[];
+  whatIf: PackedParts<WhatIf> | null; plans: Record<number, PackedParts<Plan>>;
+  grounds: PackedParts<Ground>[]; blocks: string[];
 }
 interface Streets extends Lines { roadClass: Ints; ferry: Ints; attachable: Ints; name: Ints; names: string[] }
 interface Plan extends WhatIfPlan {
   sites: Site[]; streets: Classes; demand: Demand; leftOut: Points; routes: Routes; moves: number[][];
   alternatives: Alternatives; supply: SupplyPoint[]; supplyRoutes: Lines;
-  tours: Tours | null; best: { sites: SitePlace[]; closed: string[] } | null;
+  ground: number; tours: Tours | null; best: { sites: SitePlace[]; closed: string[] } | null;
 }
 interface Classes extends Table { site: Ints; before: Ints; after: Ints; gain: Ints; reach?: Ints }
 interface Points extends Places { root: Ints; unit: number }
@@ -34,7 +35,7 @@ interface Scales { cost: Scale; gain: Scale & { loss: number }; reach: { colours
 interface Colouring { colour: string; textColour: string }
 
 // backdrop.py
-interface Scenery { water: Lines; rivers: Lines; coast: Lines; cutOff: Lines; land: Lines; places: Towns }
+interface Scenery { water: Lines; rivers: Lines; coast: Lines; cutOff: Lines; places: Towns }
 interface Towns extends Places { rank: Ints; names: string[] }
 
 // site_cards.py
@@ -49,9 +50,11 @@ interface Site extends SitePlace, Colouring {
 interface SupplyPoint { title: string; at: L.LatLngTuple; facts: Facts }
 
 // plot_tables.py
-interface PlotData {
-  newSite: NewTerms; columns: Record<keyof NewTerms, string | null>; candidates: Places; plots: PlotTable | null;
+interface Ground {
+  land: Lines; named: Places & { names: string[] }; excluded: Lines; candidates: Places;
+  nodes: Table & { isCandidate: Ints }; plots: PlotTable | null;
 }
+interface NewSite { newSite: NewTerms; columns: Record<keyof NewTerms, string | null> }
 interface PlotTable extends Lines {
   plotOfRing: Ints; node: Ints; plotOfNode: Ints; offer: Ints; offers: Partial<NewTerms>[]; names: string[];
   samePlotMetres: number;
@@ -62,7 +65,7 @@ interface RoutingTables {
   network: Network; metres: Crossings | null; seconds: Crossings | null; out: LegTable | null;
   back: LegTable | null; demand: DemandTable; supplyNodes: number[];
 }
-interface Network extends Table { endNodes: Ints; isAllowed: Ints; isCandidate: Ints }
+interface Network extends Table { endNodes: Ints; isAllowed: Ints }
 interface Crossings extends Table { forward: Ints; backwardExtra: Ints; costStep: number }
 interface DemandTable extends Table { segment: Ints; fraction: Ints; fractionSteps: number; afterFirst?: Ints }
 interface LegTable extends Table {
@@ -75,18 +78,17 @@ interface Amounts extends Table {
 }
 
 // what_if.py
-interface WhatIf extends RoutingTables, PlotData {
-  palette: Colouring[]; excluded: Lines; besideMetres: number; hasCapacities: boolean;
-  choosesClosures: boolean; limitName: string; rows: Row[]; aims: FigureKey[]; units: Units;
-}
-interface WhatIfPlan {
-  amounts: Amounts; terms: Terms; nodes: number[]; servedToday: (Table & { site: Ints }) | null;
-  phrase: string; isProved: boolean; withCapacities: string;
+interface WhatIf extends RoutingTables { palette: Colouring[]; besideMetres: number }
+interface WhatIfPlan extends NewSite {
+  amounts: Amounts; terms: Terms; nodes: number[]; servedToday: Table & { site: Ints };
+  phrase: string; referenceNames: string[]; isProved: boolean; basis: string; hasCapacities: boolean;
+  choosesClosures: boolean; limitName: string; reachName: string; roomName: string; rows: Row[];
+  aims: FigureKey[]; units: Units;
 }
 interface Terms {
   metrics: Metrics; supplyPrices: { shown: Price; steering: Price; priced: Price } | null;
   tourTerms: TourTerms | null; within: number | null; maxTrip: number | null; rate: number; annuity: number;
-  handlingSteers: boolean; loadsOnlyInReach: boolean;
+  maxFill: number; service: number | null; handlingSteers: boolean; loadsOnlyInReach: boolean;
 }
 interface Metrics {
   shown: Metric; steering: Metric; reach: Metric | null; limit: Metric | null; priced: Metric | null;

@@ -25,3 +25,12 @@ export function actionButton(text, run, isEnabled = true) {
   });
   return button;
 }
+
+// On a phone, what is above the map changes height. The control that did it stays under the finger.
+/** @template T @param {HTMLElement} part @param {() => T} change */
+export function keepingInPlace(part, change) {
+  const { top } = part.getBoundingClientRect();
+  const result = change();
+  scrollBy(0, part.getBoundingClientRect().top - top);
+  return result;
+}

@@ -17,7 +17,7 @@ export function layersShown({ plan, trial }, view) {
 
 /** @param {PlanView} page @param {Ints} streetClasses */
 export function showKeys(page, streetClasses) {
-  const { plan, trial, sites, whatIf, streets, scenery } = page;
+  const { plan, trial, sites, ground, streets, scenery } = page;
   const { gain, reach } = page.data.scales;
   const layers = layersShown(page, page.view);
   const keys = {
@@ -25,6 +25,7 @@ export function showKeys(page, streetClasses) {
     closed: trial ? trial.sites.some((site) => !site.isOpen) : sites.some((site) => site.isClosed),
     full: page.view !== "before" && sites.some((site) => site.capacity !== null),
     move: layers.moves,
+    best: plan.best?.sites.length,
     route: layers.routes,
     tour: layers.tours,
     "supply-route": (layers.routes || layers.tours) && plan.supplyRoutes.ends.length,
@@ -34,9 +35,9 @@ export function showKeys(page, streetClasses) {
     border: page.view === "site",
     ferry: streets.ferry.includes(1),
     "cut-off": scenery.cutOff.ends.length,
-    land: isOn("land"),
-    excluded: trial && whatIf.excluded.ends.length,
-    candidate: trial && whatIf.candidates.x.length,
+    land: isOn("land") && ground.land.ends.length,
+    excluded: trial && ground.excluded.ends.length,
+    candidate: ground.named.x.length || (trial && ground.candidates.x.length),
     "left-out": plan.leftOut.x.length,
     loss: streetClasses.includes(gain.loss),
     "lost-reach": streetClasses.includes(reach.colours.length - 1),

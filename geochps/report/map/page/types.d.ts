@@ -28,12 +28,14 @@ type Place = Partial<XY & { node: number; segment: number; fraction: number; plo
 type PlacedSite = SiteTerms & { place: Place; isNew: boolean; isOpen: boolean };
 type TrialSite = Site & PlacedSite & { objection?: string | null };
 type PlanDemand = ReturnType<typeof import("./what_if/demand.js").unpackDemand>;
-type Served = ReturnType<typeof import("./what_if/allocation.js").servedBy>;
+type Offer = ReturnType<typeof import("./what_if/serving/allocation.js").offerOf>;
+type Served = ReturnType<typeof import("./what_if/serving/allocation.js").wholeLines>;
+type Allocation = ReturnType<typeof import("./what_if/serving/allocation.js").allocate>;
 type Figures = ReturnType<typeof import("./what_if/figures.js").measure>;
-type FigureKey = Exclude<keyof Figures, "bySite">;
+type FigureKey = Exclude<keyof Figures, "bySite" | "isAllowed">;
 type Reference = { phrase: string; figures: Figures };
 interface Shared {
-  whatIf: WhatIf; scenery: Scenery; streets: Streets; gridZoom: number; router: Router;
+  whatIf: WhatIf; ground: Ground; streets: Streets; gridZoom: number; router: Router;
   index: import("./what_if/snap.js").StreetIndex; plots: import("./what_if/plots.js").Plots | null;
   project: (at: L.LatLngExpression) => L.Point; unproject: (place: Place) => L.LatLng;
 }

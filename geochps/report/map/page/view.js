@@ -43,6 +43,7 @@ const TOUR_REACH = 5; // screen pixels
 
 export class PlanView {
   /** @type {Map<number, Promise<Plan>>} */ plans = new Map();
+  /** @type {Promise<Ground>[]} */ grounds = [];
   /** @type {Trial | null} */ trial = null;
 
   /** @param {L.Map} map @param {PageData} data */
@@ -82,14 +83,20 @@ export class PlanView {
     for (const row of all("[data-choose]")) {
       row.classList.toggle("current", Number(row.dataset.choose) === position);
     }
-    const { plans, blocks } = this.data;
+    const { plans, grounds, blocks } = this.data;
     if (!this.plans.has(position)) this.plans.set(position, unpackTables(plans[position], blocks));
-    const [[streets, scenery, whatIf], plan] = await Promise.all([this.shared, this.plans.get(position)]);
+    const where = plans[position].ground;
+    const [[streets, scenery, whatIf], plan, ground] = await Promise.all([
+      this.shared,
+      this.plans.get(position),
+      (this.grounds[where] ??= unpackTables(grounds[where], blocks)),
+    ]);
     if (this.position !== position) return;
     this.streets = streets;
     this.scenery = scenery;
     this.whatIf = whatIf;
     this.plan = plan;
+    this.ground = ground;
     if (!this.isFitted) this.fitFirst();
     if (this.trial) this.editor.enter();
     else this.showPlan();
@@ -136,7 +143,7 @@ export class PlanView {
   }
 
   draw() {
-    const { map, plan, streets, scenery, trial, sites } = this;
+    const { map, plan, streets, scenery, ground, trial, sites } = this;
     if (!this.isFitted || !map.getSize().x || !map.getSize().y) return;
     const view = (root.dataset.view = this.view);
     const density = this.printing ? 3 : Math.min(2, devicePixelRatio);
@@ -155,8 +162,8 @@ export class PlanView {
 
     paintWash(context, this.cells, picture.streets, colours);
     paintWater(context, frame, scenery);
-    if (isOn("land")) paintAreas(context, frame, scenery.land, PERMITTED);
-    if (trial) paintAreas(context, frame, this.whatIf.excluded, EXCLUDED);
+    if (isOn("land")) paintAreas(context, frame, ground.land, PERMITTED);
+    if (trial) paintAreas(context, frame, ground.excluded, EXCLUDED);
     paintFerries(context, frame, streets);
     paintPlainLines(context, frame, scenery.cutOff, () => true, { width: 0.8, colour: NO_CLASS });
     context.globalAlpha = layers.tours ? 0.3 : layers.routes ? 0.5 : 1;
@@ -181,7 +188,7 @@ export class PlanView {
       one("#demand-key b").textContent = key.weight.toLocaleString("en", { maximumSignificantDigits: 1 });
     }
     if (layers.alternatives) paintAlternatives(context, frame, plan.alternatives, siteColours);
-    if (trial) paintCandidates(context, frame, this.whatIf.candidates);
+    paintCandidates(context, frame, trial && ground.candidates.x.length ? ground.candidates : ground.named);
     for (const ends of layers.moves ? plan.moves : []) {
       const [from, to] = ends.map((i) => map.project(sites[i].at, this.data.gridZoom));
       paintMove(context, frame, from, to);
@@ -189,7 +196,7 @@ export class PlanView {
     paintLeftOut(context, frame, plan.leftOut);
     shrinkCrowdedMarkers(map, sites);
     this.labels.draw(
-      isOn("names") && { places: scenery.places, streets },
+      isOn("names") && { places: scenery.places, streets, sites, plots: ground.named, supply: plan.supply },
       this.cells,
       frame,
       /** @type {L.Marker[]} */ (this.markers.getLayers()),

@@ -1,4 +1,4 @@
-// The names of places and streets. They are text in the page, so they print sharp and can be searched.
+// The names of sites, plots, places and streets. They are text in the page, so they print sharp and can be searched.
 
 import { element } from "../dom.js";
 import { MARKER_SIZE } from "../markers.js";
@@ -8,7 +8,9 @@ const STREET_NAME_ZOOMS = [13.5, 13.5, 14, 15, 16.5, 16.5]; // from which each r
 const PLACE_NAME_ZOOMS = [0, 0, 10.5, 12, 13.5]; // by rank: city, town, suburb, village, hamlet
 const LABEL_CELL = 8; // screen pixels
 const NAME_SPACING = 420; // screen pixels between two labels of one street
-const MOST_LABELS = 160;
+const MOST_LABELS = 200;
+const LONGEST_NAME = 32; // letters
+const GAUGE_DROP = 22; // screen pixels from a site to the figure of how full it is
 
 // Which parts of the screen are spoken for.
 class Occupancy {
@@ -59,8 +61,8 @@ export class Labels {
   }
 
   // Names keep clear of the markers, and of each other. Without `named`, there are none.
-  /** @param {{ places: Towns, streets: Streets }} named @param {Cells} cells @param {Frame} frame
-   *  @param {L.Marker[]} markers */
+  /** @param {{ places: Towns, streets: Streets, sites: Site[], plots: Ground["named"], supply: SupplyPoint[] }} named
+   *  @param {Cells} cells @param {Frame} frame @param {L.Marker[]} markers */
   draw(named, cells, frame, markers) {
     const { map } = this;
     this.room = new Occupancy(map.getSize());
@@ -69,17 +71,68 @@ export class Labels {
     this.made = /** @type {HTMLElement[]} */ ([]);
     if (named) {
       for (const each of markers)
-        this.room.reserve(map.latLngToContainerPoint(each.getLatLng()), MARKER_SIZE);
+        this.room.reserve(map.latLngToContainerPoint(each.getLatLng()), MARKER_SIZE - LABEL_CELL);
+      this.nameSites([...named.sites, ...named.supply], named.plots);
       this.namePlaces(named.places);
       this.nameStreets(named.streets, cells, frame);
     }
     this.pane.replaceChildren(...this.made);
   }
 
+  // New sites come first. A plot that a site stands on has the site's label.
+  /** @param {(Site | SupplyPoint)[]} sites @param {Ground["named"]} plots */
+  nameSites(sites, { x, y, names }) {
+    const points = sites.map((site) => this.map.latLngToContainerPoint(site.at));
+    const said = new Set();
+    sites.forEach((site, i) => {
+      const [isNew, isGauged] = ["isNew" in site && site.isNew, "capacity" in site && site.capacity !== null];
+      if (isGauged) this.room.reserve(points[i].add([0, GAUGE_DROP]), 2 * LABEL_CELL);
+      if (said.size === said.add(`${site.title} ${site.at}`).size) return;
+      this.nameBeside(
+        points[i],
+        site.title,
+        isNew ? "site-name new" : "site-name",
+        isNew ? 20 : 16,
+        isGauged,
+      );
+    });
+    const titles = new Set(sites.map((site) => site.title));
+    names.forEach((name, i) => {
+      if (!titles.has(name)) this.nameBeside(this.onScreen(x[i], y[i]), name, "plot-name", 7, false);
+    });
+  }
+
+  // On the first side that is free.
+  /** @param {L.Point} point @param {string} name @param {string} className @param {number} gap
+   *  @param {boolean} isGauged */
+  nameBeside(point, name, className, gap, isGauged) {
+    if (this.made.length >= MOST_LABELS / 2) return;
+    const letters = [...name];
+    const text =
+      letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}\u2026` : name;
+    const length = this.width(text, className === "plot-name" ? 11 : 13.6);
+    const [aside, above, below] = [gap + length / 2, -gap - 7, gap + 7 + 15 * Number(isGauged)];
+    const sides = [
+      [aside, 0],
+      [-aside, 0],
+      [0, above],
+      [0, below],
+    ];
+    const corners = [above, below].flatMap((down) => [
+      [length / 2 - 8, down],
+      [8 - length / 2, down],
+    ]);
+    const middle = [...sides, ...corners]
+      .map(([across, down]) => point.add([across, down]))
+      .find((each) => this.room.claim(each, 0, length - LABEL_CELL, LABEL_CELL));
+    if (middle) this.add(text, className, middle, 0);
+  }
+
   // Places come with the largest first.
   /** @param {Towns} places */
   namePlaces({ x, y, rank, names }) {
-    for (let i = 0; i < x.length && this.made.length < MOST_LABELS / 4; i++) {
+    const most = this.made.length + MOST_LABELS / 4;
+    for (let i = 0; i < x.length && this.made.length < most; i++) {
       if (this.map.getZoom() < PLACE_NAME_ZOOMS[rank[i]]) continue;
       const [size, className] = rank[i] <= 1 ? [14, "town"] : [12, "district"];
       const { x: left, y: top } = this.onScreen(x[i], y[i]);

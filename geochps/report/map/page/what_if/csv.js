@@ -7,14 +7,14 @@ function csvCell(value) {
   return /[",;\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-/** @param {WhatIf["columns"]} columns */
+/** @param {Plan["columns"]} columns */
 export function columnsRead(columns) {
   return /** @type {(keyof NewTerms)[]} */ (Object.keys(columns)).filter((key) => columns[key]);
 }
 
 // `columns` names the columns from which the run read capacities and prices, if it did.
 // `evaluate` refuses a blank there, so a site with no limit gets one that all of the `load` cannot reach.
-/** @param {TrialSite[]} sites @param {WhatIf["columns"]} columns @param {number} load */
+/** @param {TrialSite[]} sites @param {Plan["columns"]} columns @param {number} load */
 export function sitesCsv(sites, columns, load) {
   const own = columnsRead(columns);
   const ample = 10 ** Math.ceil(Math.log10(2 * load + 1));

@@ -1,6 +1,6 @@
 // "What if": moving, adding and switching sites, by mouse, touch and keyboard.
 
-import { actionButton, one, root } from "../dom.js";
+import { actionButton, keepingInPlace, one, root } from "../dom.js";
 import { showFullness, siteMarker } from "../markers.js";
 import { download, sitesCsv } from "./csv.js";
 import { total } from "./demand.js";
@@ -22,7 +22,6 @@ export class Editor {
   constructor(page) {
     this.page = page;
     this.map = page.map;
-    this.words = new Sentences(page.data.whatIf.units);
     this.trials = /** @type {WeakMap<Plan, Trial>} */ (new WeakMap());
     /** @param {string} action @param {() => void} run */
     const on = (action, run) => one(`[data-action="${action}"]`).addEventListener("click", run);
@@ -37,15 +36,16 @@ export class Editor {
 
   enter() {
     const { page, map } = this;
-    const { whatIf, scenery, streets, plan } = page;
+    const { whatIf, streets, plan, ground } = page;
     const { gridZoom } = page.data;
     const { router, index } = this.shared ?? { router: new Router(whatIf), index: new StreetIndex(streets) };
-    this.shared ??= {
-      ...{ whatIf, scenery, streets, gridZoom, router, index },
-      plots: whatIf.plots && new Plots(whatIf.plots, index, router),
+    this.shared = {
+      ...{ whatIf, ground, streets, gridZoom, router, index },
+      plots: ground.plots && new Plots(ground.plots, index, router),
       project: (at) => map.project(at, gridZoom),
       unproject: ({ x, y }) => map.unproject([x, y], gridZoom),
     };
+    this.words = new Sentences(plan.units);
     if (!this.trials.has(plan)) this.trials.set(plan, new Trial(this.shared, plan));
     page.trial = this.trials.get(plan);
     this.setOpen(true);
@@ -61,7 +61,7 @@ export class Editor {
 
   /** @param {boolean} isOpen */
   setOpen(isOpen) {
-    root.classList.toggle("trying", isOpen);
+    keepingInPlace(one(".bar"), () => root.classList.toggle("trying", isOpen));
     one('[data-action="what-if"]').ariaPressed = `${isOpen}`;
     one(".side").scrollTop = 0;
   }
@@ -139,9 +139,9 @@ export class Editor {
   }
 
   save() {
-    const { trial, whatIf } = this.page;
+    const { trial, plan } = this.page;
     const sites = trial.sites.filter((site) => site.isNew && site.isOpen);
-    download("proposed.csv", sitesCsv(sites, whatIf.columns, total(trial.demand.load)));
+    download("proposed.csv", sitesCsv(sites, plan.columns, total(trial.demand.load)));
   }
 
   refresh() {

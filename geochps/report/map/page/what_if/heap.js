@@ -10,6 +10,7 @@ export class Heap {
 
   /** @param {number} cost @param {number} node */
   push(cost, node) {
+    if (this.size === this.nodes.length) this.grow();
     const { costs, nodes } = this;
     let at = this.size++;
     for (let parent = (at - 1) >> 1; at > 0 && costs[parent] > cost; parent = (at - 1) >> 1) {
@@ -19,6 +20,12 @@ export class Heap {
     }
     costs[at] = cost;
     nodes[at] = node;
+  }
+
+  grow() {
+    const { costs, nodes } = this;
+    (this.costs = new Float64Array(2 * costs.length)).set(costs);
+    (this.nodes = new Int32Array(2 * nodes.length)).set(nodes);
   }
 
   // Removes the cheapest, which is `costs[0]` and `nodes[0]`.

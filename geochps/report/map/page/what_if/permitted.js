@@ -27,15 +27,15 @@ function isOnAreas(rings, point, margin) {
 
 // What is wrong with a place, to follow "Site 1 is", or null.
 /** @param {Place} place @param {number} latitude @param {Shared} shared */
-export function objectionTo(place, latitude, { whatIf, scenery, router, gridZoom }) {
-  const { isCandidate } = whatIf.network;
+export function objectionTo(place, latitude, { whatIf, ground, router, gridZoom }) {
+  const { isCandidate } = ground.nodes;
   if (isCandidate[place.node]) return null;
   const margin = whatIf.besideMetres / metresPerPixel(latitude, gridZoom);
-  if (isOnAreas(whatIf.excluded, place, 0)) return "in an excluded area";
-  if (scenery.land.ends.length && !isOnAreas(scenery.land, place, margin)) {
+  if (isOnAreas(ground.excluded, place, 0)) return "in an excluded area";
+  if (ground.land.ends.length && !isOnAreas(ground.land, place, margin)) {
     return "off the permitted land";
   }
   const isBetween = [0, 1].every((side) => isCandidate[router.endNodes[2 * place.segment + side]]);
   const isListed = place.node === undefined && (isBetween || place.plot !== undefined);
-  return whatIf.plots && !isListed ? "not at a candidate place" : null;
+  return ground.plots && !isListed ? "not at a candidate place" : null;
 }

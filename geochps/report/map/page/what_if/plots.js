@@ -5,7 +5,7 @@ import { runningSum } from "../unpack.js";
 export class Plots {
   /** @param {PlotTable} table @param {Shared["index"]} index @param {Router} router */
   constructor(table, index, router) {
-    const sideOf = new Int32Array(router.tables.network.isCandidate.length);
+    const sideOf = new Int32Array(router.endNodes.reduce((a, b) => Math.max(a, b)) + 1);
     router.endNodes.forEach((node, side) => (sideOf[node] = side));
     const plotOfNode = runningSum(table.plotOfNode);
     this.table = table;

@@ -3,71 +3,96 @@
 import { element, one } from "../dom.js";
 import { badge } from "../markers.js";
 import { columnsRead } from "./csv.js";
+import { total } from "./demand.js";
 import { MISSING, ROUNDING, amountText, shareText } from "./sentences.js";
 
 /** @param {Trial} trial @param {Sentences} words */
 export function reportTrial(trial, words) {
-  const { figures, references } = trial;
-  const { rows, aims, hasCapacities } = trial.shared.whatIf;
-  const opening = hasCapacities ? "With capacities ignored, the" : "The";
-  const [first, ...others] = aims.map((key) => rows.find((row) => row.key === key));
-  const more = [
-    ...others.map((row) => words.verdict(row, figures, references)),
-    words.siteCount(figures, references[0]),
-  ];
-  const gain = (references[0].figures[first.key] - figures[first.key]) * (first.kind === "share" ? -1 : 1);
-  if (
-    trial.plan.isProved &&
-    gain > ROUNDING * figures[first.key] &&
-    !words.siteCount(figures, references[0])
-  ) {
-    more.push("The plan was proved best only among its candidate places, and within its limits.");
-  }
-  one("#what-if-verdict").textContent = trial.isChanged
-    ? words.verdict(first, figures, references, opening)
-    : "Drag a numbered site to another street, add one, or switch one off.";
-  one("#what-if-more").textContent = trial.isChanged ? more.join(" ") : "";
-
-  for (const row of rows) {
-    const cell = one(`[data-figure="what-if-${row.key}"]`);
-    cell.dataset.value = `${figures[row.key]}`;
-    cell.textContent = words.figure(row, figures[row.key]);
-    cell.parentNode.querySelectorAll(".reference").forEach((other, i) => {
-      other.textContent = words.figure(row, references[i].figures[row.key]);
-    });
-    const change = cell.parentNode.querySelector(".change");
-    if (change) change.textContent = words.change(row, figures[row.key], references[0].figures[row.key]);
-  }
+  const [verdict, ...more] = trial.isChanged
+    ? verdicts(trial, words)
+    : ["Drag a numbered site to another street, add one, or switch one off."];
+  one("#what-if-verdict").textContent = verdict;
+  one("#what-if-verdict").classList.toggle("worse", trial.isChanged && !trial.figures.isAllowed);
+  one("#what-if-verdict").dataset.shortfall = `${trial.figures.shortfall}`;
+  one("#what-if-more").textContent = more.join(" ");
+  reportFigures(trial, words);
   one("#what-if-cautions").replaceChildren(
     ...cautions(trial, words).map((text) => element("p", "caution", text)),
   );
+  one("#what-if-basis").textContent = trial.plan.basis;
   reportSites(trial, words);
   one('[data-action="reset"]').disabled = !trial.isChanged;
   one('[data-action="save-sites"]').disabled = !trial.sites.some((site) => site.isNew && site.isOpen);
 }
 
+// Why these sites are no plan, if they are none.
 /** @param {Trial} trial @param {Sentences} words */
-function cautions(trial, words) {
-  const { sites, planned, figures } = trial;
-  const { whatIf, router } = trial.shared;
+function faults({ figures, plan, demand, shared }, words) {
+  const { shortfall, tooFar, bestShare } = figures;
   const found = [];
-  if (whatIf.hasCapacities) {
-    const overfull = sites.filter((site) => trial.isOverfull(site));
-    const who = overfull.length
-      ? `${words.labels(overfull)} would be overfull.`
-      : "No site would be overfull.";
-    found.push(`Every column here ignores capacities. ${who} ${trial.plan.withCapacities}`);
-  }
-  if (figures.tooFar) {
-    const whole = router.customer ? ", for all of its customer's places" : "";
+  if (shortfall) {
+    const share = shareText(shortfall / total(demand.load));
     found.push(
-      `${shareText(figures.tooFar)} of the demand has no site within ${whatIf.limitName}, the longest trip allowed${whole}.`,
+      `This does not fit: a load of ${amountText(shortfall)} (${share}) finds no room${plan.roomName}.`,
     );
   }
+  if (tooFar) {
+    const whole = shared.router.customer ? ", for all of its customer's places" : "";
+    found.push(
+      `${shareText(tooFar)} of the demand has no site within ${plan.limitName}, the longest trip allowed${whole}.`,
+    );
+  }
+  if (bestShare !== null) found.push(words.brokenPromise(bestShare, plan.terms.service, plan.reachName));
+  return found;
+}
+
+/** @param {Trial} trial @param {Sentences} words */
+function verdicts(trial, words) {
+  const { figures, references, plan } = trial;
+  if (!figures.isAllowed) return faults(trial, words);
+  const aims = plan.aims.map((key) => plan.rows.find((row) => row.key === key));
+  const rivals = references.filter((reference) => reference.figures.isAllowed);
+  const count = words.siteCount(figures, references[0]);
+  const [{ key, kind }] = aims;
+  const gain = (references[0].figures[key] - figures[key]) * (kind === "share" ? -1 : 1);
+  const isSurprise = plan.isProved && gain > ROUNDING * figures[key] && !count;
+  return [
+    ...aims.map((row) => words.verdict(row, figures, rivals)),
+    count,
+    isSurprise ? "The plan was proved best only among its candidate places, and within its limits." : "",
+  ];
+}
+
+/** @param {Trial} trial @param {Sentences} words */
+function reportFigures({ figures, references, plan }, words) {
+  const columns = [...references.map((reference) => reference.figures), figures];
+  const texts = words.table(plan.rows, columns);
+  const hasChange = references.length === 1;
+  const headings = [...plan.referenceNames, "What if", ...(hasChange ? ["Change"] : [])];
+  const head = element("tr", "", element("td", ""), ...headings.map((text) => element("th", "", text)));
+  const rows = plan.rows.map((row, i) => {
+    const cells = texts[i].values.map((text) => element("td", "reference", text));
+    const own = Object.assign(cells.at(-1), { className: "after" });
+    Object.assign(own.dataset, {
+      figure: `what-if-${row.key}`,
+      value: figures.shortfall ? NaN : figures[row.key],
+    });
+    if (hasChange) cells.push(element("td", `change ${texts[i].trend}`, texts[i].change));
+    const name = Object.assign(element("th", "", row.name), { scope: "row" });
+    const kinds = [row.key === plan.aims[0] ? "aim" : "", row.key === "money" ? "total" : ""];
+    return element("tr", kinds.join(" "), name, ...cells);
+  });
+  one(".trial-figures").replaceChildren(element("thead", "", head), element("tbody", "", ...rows));
+}
+
+/** @param {Trial} trial @param {Sentences} words */
+function cautions(trial, words) {
+  const { sites, planned, plan } = trial;
+  const found = trial.isChanged ? [] : faults(trial, words);
   sites.forEach((site, i) => {
     if (!site.isOpen || site.place === planned[i]?.place) return;
     if (site.objection) found.push(`Site ${site.label} is ${site.objection}.`);
-    const unknown = columnsRead(whatIf.columns).filter((key) => site[key] === null);
+    const unknown = columnsRead(plan.columns).filter((key) => site[key] === null);
     if (unknown.length) found.push(words.assumption(site, unknown));
   });
   const switched = sites.filter((site, i) => !site.isNew && site.isOpen !== planned[i].isOpen);
@@ -75,7 +100,7 @@ function cautions(trial, words) {
     found.push(
       `The saved file lists new sites only, so it will not say that you switched ${words.labels(switched).replace("S", "s")}.`,
     );
-  } else if (whatIf.choosesClosures && trial.isChanged) {
+  } else if (plan.choosesClosures && trial.isChanged) {
     found.push("Closures stay as they were. Given the saved file, geochps evaluate chooses them afresh.");
   }
   return found;
@@ -83,12 +108,17 @@ function cautions(trial, words) {
 
 /** @param {Trial} trial @param {TrialSite} site @param {Sentences} words */
 export function trialFacts(trial, site, words) {
-  const { weight, travel } = trial.figures.bySite[trial.sites.indexOf(site)];
+  const { bySite } = trial.figures;
+  const { weight, travel } = bySite[trial.sites.indexOf(site)];
+  const trips = words.column(
+    "trip",
+    bySite.map((each) => each.travel / each.weight),
+  );
   const /** @type {Record<string, string>} */ facts = {
       Demand: site.isOpen ? amountText(weight) : MISSING,
-      "Mean trip": words.trip(travel / weight),
+      "Mean trip": trips.text(travel / weight),
     };
-  if (trial.shared.whatIf.hasCapacities)
+  if (trial.plan.hasCapacities)
     facts.Full = trial.fullness(site) === null ? MISSING : shareText(trial.fullness(site));
   return facts;
 }
@@ -97,6 +127,7 @@ export function trialFacts(trial, site, words) {
 /** @param {Trial} trial @param {Sentences} words */
 function reportSites(trial, words) {
   const body = one("#what-if-sites tbody");
+  one("#what-if-full").hidden = !trial.plan.hasCapacities;
   const order = [...trial.sites.keys()].sort((a, b) => +trial.sites[b].isNew - +trial.sites[a].isNew);
   while (body.rows.length > order.length) body.deleteRow(-1);
   order.forEach((position, i) => {

@@ -3,6 +3,8 @@
 export const MISSING = "\u2013";
 const SUM_DIGITS = 5; // as many as the packed costs and weights bear
 const HOUR = /** @type {const} */ ([3600, "h"]);
+const PERCENT = /** @type {const} */ ([0.01, "%"]);
+const MONEY = /** @type {const} */ ([1, ""]);
 const TERM_NAMES = {
   capacity: "capacity",
   siteCost: "rent",
@@ -11,7 +13,7 @@ const TERM_NAMES = {
 };
 export const ROUNDING = 1e-6;
 
-const FORMATS = [0, 1, 2].map(
+const FORMATS = [0, 1, 2, 3, 4].map(
   (digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
 );
 /** @param {number} value @param {number} decimals */
@@ -38,6 +40,25 @@ function countText(count, noun) {
 /** @param {string[]} items @param {string} last */
 function listText(items, last) {
   return items.length > 1 ? `${items.slice(0, -1).join(", ")} ${last} ${items.at(-1)}` : items[0];
+}
+
+// Whole numbers, by part and column, that add up to each column's rounded sum. As `rounded_parts` does.
+/** @param {number[][]} parts */
+function roundedParts(parts) {
+  const rounded = parts.map((values) => values.map(Math.round));
+  const varying = [...parts.keys()].filter((i) =>
+    parts[i].some((value) => Math.abs(value - parts[i][0]) > 0.01),
+  );
+  parts[0].forEach((_, column) => {
+    const sum = (/** @type {number[][]} */ table) => table.reduce((sofar, row) => sofar + row[column], 0);
+    const lost = (/** @type {number} */ i) => parts[i][column] - rounded[i][column];
+    for (let way; (way = Math.sign(Math.round(sum(parts)) - sum(rounded)));) {
+      const free = varying.filter((i) => parts[i][column] % 1);
+      const [part] = (free.length ? free : [...parts.keys()]).sort((a, b) => way * (lost(b) - lost(a)));
+      rounded[part][column] += way;
+    }
+  });
+  return rounded;
 }
 
 export class Sentences {
@@ -72,14 +93,59 @@ export class Sentences {
   distance(row, now, was) {
     const size = Math.abs(now - was);
     if (size <= ROUNDING * Math.abs(was)) return "";
+    if (row.kind === "money") {
+      const { step, text } = this.column(row.kind, [now, was]);
+      const steps = Math.abs(Math.round(now / step) - Math.round(was / step));
+      return steps ? text(steps * step) : "";
+    }
     if (row.kind !== "share") return this.figure(row, size);
     return `${size < 0.0005 ? "<0.1" : fixed(100 * size, 1)}\u00a0points`;
   }
 
-  /** @param {Row} row @param {number} now @param {number} was */
-  change(row, now, was) {
-    const distance = this.distance(row, now, was).replace("points", "pts");
-    return distance ? `${now > was ? "+" : "\u2212"}${distance}` : "same";
+  // One unit and as many decimals for all these values. `steps` counts the last digit shown.
+  /** @param {Row["kind"]} kind @param {number[]} values */
+  column(kind, values) {
+    const { small, large, from, decimals, distance, currency } = this.units;
+    const top = Math.max(0, ...values.filter(Number.isFinite));
+    const units = { trip: top >= from ? large : small, share: PERCENT, hours: HOUR, distance, money: MONEY };
+    const [size, name] = units[kind];
+    const digits = top ? Math.floor(Math.log10(top / size)) + 1 : 3;
+    let places = Math.min(4, Math.max(0, 3 - digits));
+    if (kind === "trip" && digits < 3) places = top < from ? 0 : decimals;
+    if (kind === "share") places = 1;
+    const step = size * 10 ** (digits > SUM_DIGITS ? digits - SUM_DIGITS : -places);
+    const text = (/** @type {number} */ value) => {
+      if (!Number.isFinite(value)) return MISSING;
+      const number = fixed((Math.round(value / step) * step) / size, places);
+      return kind === "money"
+        ? `${currency}${number}`
+        : `${number}${kind === "share" ? "" : "\u00a0"}${name}`;
+    };
+    return { step, text };
+  }
+
+  // For each row, its value in each column and the change from the first to the last. As they are shown,
+  // the costs add up to their total, and the change is the difference.
+  /** @param {Row[]} rows @param {Figures[]} columns */
+  table(rows, columns) {
+    const valuesOf = (/** @type {Row} */ row) =>
+      columns.map((each) => (each.shortfall ? NaN : each[row.key]));
+    const alike = (/** @type {Row} */ row) => rows.filter((other) => other.kind === row.kind);
+    return rows.map((row) => {
+      const { step, text } = this.column(row.kind, alike(row).flatMap(valuesOf));
+      const counts = (/** @type {Row} */ each) => valuesOf(each).map((value) => value / step);
+      let shown = counts(row).map(Math.round);
+      if (row.kind === "money" && row.key !== "money") {
+        const parts = alike(row).filter((each) => each.key !== "money");
+        shown = roundedParts(parts.map(counts))[parts.indexOf(row)];
+      }
+      const [values, change] = [shown.map((count) => text(count * step)), shown.at(-1) - shown[0]];
+      if (!columns.every((each) => each.isAllowed)) return { values, change: MISSING, trend: "" };
+      if (!change) return { values, change: "same", trend: "" };
+      const size = text(Math.abs(change) * step).replace("%", "\u00a0pts");
+      const trend = change > 0 === (row.kind === "share") ? "better" : "worse";
+      return { values, change: change > 0 ? `+${size}\u00a0\u25b2` : `\u2212${size}\u00a0\u25bc`, trend };
+    });
   }
 
   // "260 m (8.2%) longer than in the best plan"
@@ -95,9 +161,16 @@ export class Sentences {
 
   // "The mean trip is 3.42 km, which is 260 m (8.2%) longer than in the best plan."
   /** @param {Row} row @param {Figures} figures @param {Reference[]} references */
-  verdict(row, figures, references, opening = "The") {
+  verdict(row, figures, references) {
     const comparisons = references.map((reference) => this.against(row, figures, reference));
-    return `${opening} ${row.phrase} is ${this.figure(row, figures[row.key])}, which is ${comparisons.join(", and ")}.`;
+    const against = comparisons.length ? `, which is ${comparisons.join(", and ")}` : "";
+    return `The ${row.phrase} is ${this.figure(row, figures[row.key])}${against}.`;
+  }
+
+  /** @param {number} best @param {number} promised @param {string} reach */
+  brokenPromise(best, promised, reach) {
+    const [most, least] = [Math.floor(1000 * best) / 10, Number((100 * promised).toPrecision(6))];
+    return `This breaks the promise of ${least}% within ${reach}: these sites reach ${most}% at best.`;
   }
 
   /** @param {Figures} figures @param {Reference} reference */

@@ -1,6 +1,6 @@
 // A plan that the reader changes: its sites, its figures, and the plans that it is compared with.
 
-import { allocate, servedBy } from "./allocation.js";
+import { allocate, wholeLines } from "./serving/allocation.js";
 import { unpackDemand } from "./demand.js";
 import { measure, streetClasses } from "./figures.js";
 import { metresPerPixel, objectionTo } from "./permitted.js";
@@ -14,8 +14,9 @@ const NO_PRICES = { siteCost: 0, handlingCost: 0, openingCost: 0 };
 
 export class Trial {
   /** @type {Ints} */ demandSegments;
+  /** @type {Served} */ today;
 
-  // `shared` is what all plans of the page share: tables, the router and the index of streets.
+  // `shared` has the tables, the router and the index of streets, and the plan's own ground.
   /** @param {Shared} shared @param {Plan} plan */
   constructor(shared, plan) {
     this.shared = shared;
@@ -28,7 +29,7 @@ export class Trial {
       isOpen: !site.isClosed,
     }));
     const existing = this.planned.filter((site) => !site.isNew);
-    this.today = this.servedToday(existing.map((site) => ({ ...site, isOpen: true })));
+    this.existing = existing.map((site) => ({ ...site, isOpen: true }));
     this.references = [{ phrase: plan.phrase, figures: this.score(this.planned).figures }];
     if (plan.best) {
       const sites = [
@@ -43,16 +44,6 @@ export class Trial {
       this.references.unshift({ phrase: "the best plan found", figures: this.score(sites).figures });
     }
     this.reset();
-  }
-
-  // Only the streets of it are read.
-  /** @param {PlacedSite[]} existing */
-  servedToday(existing) {
-    const { router } = this.shared;
-    if (!this.plan.servedToday) return allocate(router, existing, this.demand);
-    const site = new Int32Array(router.targetCount).fill(-1);
-    site.set(this.plan.servedToday.site, router.demandCount);
-    return servedBy(router, existing, site);
   }
 
   /** @param {PlacedSite[]} sites */
@@ -96,7 +87,7 @@ export class Trial {
 
   /** @param {TrialSite} site @param {Place} place */
   move(site, place) {
-    const { whatIf, plots } = this.shared;
+    const { plots } = this.shared;
     const planned = this.planned[this.sites.indexOf(site)];
     if (planned && place.node === planned.place.node) {
       Object.assign(site, NO_PRICES, planned, { objection: null });
@@ -104,7 +95,7 @@ export class Trial {
       const { lat, lng } = this.shared.unproject(place);
       const objection = objectionTo(place, lat, this.shared);
       Object.assign(site, { place, at: [lat, lng], title: this.nameOf(place), objection, isOpen: true });
-      Object.assign(site, whatIf.newSite, plots?.termsAt(place));
+      Object.assign(site, this.plan.newSite, plots?.termsAt(place));
     }
     this.update();
   }
@@ -142,7 +133,7 @@ export class Trial {
 
   /** @param {TrialSite} site */
   isOverfull(site) {
-    return this.fullness(site) > 1.0001;
+    return this.fullness(site) > 1.0001 * this.plan.terms.maxFill;
   }
 
   // "Broad Street at High Street"
@@ -162,9 +153,10 @@ export class Trial {
   /** @param {View} view @param {Scales} scales */
   picture(view, scales) {
     const { router, index } = this.shared;
-    const { demand, streets } = this.plan;
+    const { demand, streets, servedToday, terms } = this.plan;
     if (view === "before") return { streets: streets.before, demand: demand.before };
-    const classes = streetClasses(router, this.served, this.today, scales, this.plan.terms)[view]();
+    this.today ??= wholeLines(router, this.existing, servedToday.site, router.demandCount);
+    const classes = streetClasses(this.served.streets, this.today, scales, terms)[view]();
     this.demandSegments ??= Int32Array.from(demand.x, (x, i) => index.nearestSegment(x, demand.y[i]));
     return { streets: classes, demand: this.demandSegments.map((segment) => classes[segment]) };
   }
