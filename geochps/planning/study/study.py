@@ -19,7 +19,7 @@ from geochps.planning.study.loading import Inputs
 from geochps.planning.study.plots import on_listed_plots
 from geochps.planning.study.routing import Routing
 from geochps.planning.study.sites import Sites, attach_sites
-from geochps.planning.terms.offers import Offers, sort_offers
+from geochps.planning.terms.offers import Shortlist, sort_offers
 from geochps.planning.terms.required import Required, required_sites
 from geochps.planning.terms.sizing import stated_sizes
 from geochps.solver import Problem
@@ -62,7 +62,7 @@ class Study:
         return required_sites(typed, *sites, self.streets.node_xy)
 
     @cached_property
-    def offers(self) -> Offers:
+    def offers(self) -> Shortlist:
         sites = self.existing, self.allowed, len(self.proposed), self.required.mask
         offers = sort_offers(*sites, has_capacities=self.request.capacity.has_capacities)
         if not len(offers.candidates):

@@ -17,7 +17,7 @@ from geochps.planning.study.sites import Sites, letters
 _MOST_TOLD = 3
 
 
-class Offers(NamedTuple):
+class Shortlist(NamedTuple):
     """What there is to choose from. The arrays are by existing site and then by candidate."""
 
     candidates: Sites
@@ -35,7 +35,7 @@ class _Plot:
 
 def sort_offers(
     existing: Sites, listed: Sites, proposed: int, required: Bools, *, has_capacities: bool
-) -> Offers:
+) -> Shortlist:
     """Leave out what no plan could gain from. The first `proposed` stay, and so do the required."""
     q, is_decided = len(existing), required | (np.arange(len(listed)) < proposed)
     crowd = np.bincount(np.append(existing.node, listed.node))[listed.node]
@@ -75,7 +75,7 @@ def sort_offers(
         elif len(each.offers) > 1:
             plot[np.add(each.offers, q)] = q + each.offers[0]
     kept, stays = np.flatnonzero(is_kept), np.append(np.ones(q, dtype=bool), is_kept)
-    return Offers(
+    return Shortlist(
         listed if is_kept.all() else listed.take(kept),
         plot[stays],
         np.append(np.zeros(q, dtype=bool), required[kept]),
@@ -92,7 +92,7 @@ def _plot_at(here: list[_Plot], spot: complex) -> _Plot:
     return here[-1]
 
 
-def offer_warnings(offers: Offers, existing: Sites, plots: Sites, layer: Layer) -> Iterator[str]:
+def offer_warnings(offers: Shortlist, existing: Sites, plots: Sites, layer: Layer) -> Iterator[str]:
     """Of what the file of candidates holds in vain. `plots` are its places."""
     row, (candidates, plot, _, repeats) = plots.columns.index.to_numpy(), offers
     is_hidden = ~np.isin(row[repeats], row[candidates.place[candidates.place >= 0]])
@@ -116,7 +116,7 @@ def offer_warnings(offers: Offers, existing: Sites, plots: Sites, layer: Layer) 
         )
 
 
-def offer_notes(offers: Offers, existing: Sites, plots: Sites, layer: Layer) -> Iterator[str]:
+def offer_notes(offers: Shortlist, existing: Sites, plots: Sites, layer: Layer) -> Iterator[str]:
     """Which rows were taken to be at one place."""
     q, row = len(existing), plots.columns.index.to_numpy()
     place, plot = offers.candidates.place, offers.plot[len(existing) :]
