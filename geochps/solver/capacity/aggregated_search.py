@@ -24,6 +24,7 @@ from geochps.solver.capacity.direct import (
 )
 from geochps.solver.capacity.formulation import Formulation
 from geochps.solver.capacity.full_pricing import price_all_sites
+from geochps.solver.capacity.hard_points import HardPointSearch, heavy_points
 from geochps.solver.capacity.polish.rounding import rounded
 from geochps.solver.capacity.polish.split_points import SplitSearch
 from geochps.solver.capacity.polish.transport import priced_costs, transport
@@ -35,7 +36,7 @@ from geochps.solver.model.incumbent import report
 _MOST_SEARCHED_POINTS = 12_000
 _POINTS, _SITES = 5_000, 500
 _MOST_ROUNDS, _SMALL_GAP = 6, 0.001
-_FAIR_GAP, _FINER = 0.004, 3
+_FAIR_GAP, _WIDE_GAP, _FINER = 0.004, 0.02, 3
 _SAMPLE_PATIENCE, _LAST_PATIENCE = 0.04, 0.12
 
 
@@ -71,7 +72,7 @@ class AggregatedSearch:
         self._is_possible = np.ones(model.shape[0], np.bool_)
         self._to_open, self._price = np.zeros((2, model.shape[0]))
         self._best: TablePlan  # on all of the demand, from the first offer on
-        self._is_offered = False
+        self._is_offered = self._lacks_routes = False
         self._bound = 0.0
         self._multiplier: Floats | None = None
 
@@ -86,8 +87,10 @@ class AggregatedSearch:
         search, sites = self._search_samples(budget.share(0.4))
         with suppress(OutOfTimeError):
             self._take_over(search, sites, budget.share(0.9))
-            if self._bound < (1 - _FAIR_GAP) * self._value:
+            if not self._best.excess and self._bound < (1 - _FAIR_GAP) * self._value:
                 self._search_finer(search, sites, budget.share(0.85))
+        if self._best.excess or self._may_hide_better_plans:
+            self._search_hard_points(budget.share(0.8))
         possible = np.union1d(np.flatnonzero(self._is_possible), self._best.sites)
         fits = len(possible) * model.shape[1] <= settings.cells
         with suppress(OutOfTimeError):
@@ -153,6 +156,21 @@ class AggregatedSearch:
         start = sites[search.best.sites]
         self._take_over(self._search(wider, start, multiplier, radius, budget), wider, budget)
 
+    @property
+    def _may_hide_better_plans(self) -> bool:
+        if self._bound >= (1 - _WIDE_GAP) * self._value:
+            return False
+        is_demanded = np.isinf(self._model.points.unserved_cost).all()
+        is_heavy = heavy_points(self._model, self._best).any()
+        return bool(is_heavy or (self._lacks_routes and is_demanded))
+
+    def _search_hard_points(self, budget: Budget) -> None:
+        progress.stage("Fitting in the points that are hard to serve")
+        search = HardPointSearch(self._model, self._best, self._to_open, self._settings)
+        with suppress(OutOfTimeError):
+            search.run(budget)
+        self._best = search.best
+
     def _search(
         self,
         sites: Ints,
@@ -177,6 +195,7 @@ class AggregatedSearch:
     def _offer(self, sites: Ints, price: Floats, budget: Budget) -> tuple[CostTable, TablePlan]:
         """Allocate all demand to these sites. Returns their table, and the split plan on it."""
         table = full_table(self._model.fixed(sites), self._settings)
+        self._lacks_routes |= bool(np.isinf(table.cost).any())
         split = plan = transport(table, np.arange(len(sites)), Budget(), price)[0]
         if not self._is_offered or split.rank < self._best.rank:
             if self._model.whole and not split.is_whole:

@@ -83,7 +83,7 @@ class CapacitatedSearch:
         return self._result(plan, bound, outcome.warning)
 
     def refusal(self, is_proved: bool) -> NoPlanError:
-        return feasibility.no_plan(self._model, self._terms, is_proved, self._budget.spent())
+        return feasibility.no_plan(self._model, self._terms, is_proved, self._search, self._budget)
 
     def _best(self, model: Formulation, started: Ints) -> Outcome:
         existing, limits = np.arange(self._q), model.limits

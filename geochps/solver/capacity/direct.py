@@ -14,7 +14,7 @@ from geochps.solver.capacity.table_search import TableSearch
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.search import Search
 
-_BYTES_PER_CELL, _MOST_QUICK_CELLS = 40, 30_000_000
+BYTES_PER_CELL, _MOST_QUICK_CELLS = 40, 30_000_000
 _PATIENCE, _PATIENCE_PER_SECOND = 1.5e9, 3e8
 
 
@@ -29,11 +29,11 @@ class SearchSettings:
         """With a fresh stream, so that the same sites get the same allocation whoever asks."""
         self.random, self.proving = np.random.default_rng(search.seed), proving
         self.memory_bytes = search.memory_bytes
-        room = search.memory_bytes // _BYTES_PER_CELL
+        room = search.memory_bytes // BYTES_PER_CELL
         self.cells = room if proving else min(room, _MOST_QUICK_CELLS)  # of the largest table
 
     def check_room(self, sites: int, points: int) -> None:
-        if (needed := _BYTES_PER_CELL * sites * points) > self.memory_bytes:
+        if (needed := BYTES_PER_CELL * sites * points) > self.memory_bytes:
             raise InputError(
                 f"Allocating {points:,} demand points to {sites:,} sites needs about "
                 f"{needed / 1e6:,.0f} MB, and `memory` allows {self.memory_bytes / 1e6:,.4g} MB. "

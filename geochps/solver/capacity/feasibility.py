@@ -1,5 +1,6 @@
 """From a problem to its formulation, refusing what plainly has no plan, and saying why."""
 
+import math
 from bisect import bisect_left
 
 import numpy as np
@@ -7,11 +8,14 @@ from scipy.sparse import csr_array
 
 from geochps.arrays import Floats
 from geochps.solver.capacity.cost_table import CLOSABLE, FIT, KEPT, NEW, Limits
+from geochps.solver.capacity.direct import BYTES_PER_CELL
 from geochps.solver.capacity.formulation import NOWHERE, Formulation, Points, SiteTerms
 from geochps.solver.combined_costs import CustomerCosts
+from geochps.solver.model.budget import Budget
 from geochps.solver.model.cost_sources import Costs, nearest
 from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
+from geochps.solver.model.search import Search
 from geochps.solver.model.terms import Terms
 from geochps.solver.objectives.median import Median
 
@@ -164,7 +168,9 @@ def check_reach(problem: Problem, goal: Median, model: Formulation, members: csr
             )
 
 
-def no_plan(model: Formulation, terms: Terms, is_proved: bool, ran_out: bool) -> NoPlanError:
+def no_plan(
+    model: Formulation, terms: Terms, is_proved: bool, search: Search, budget: Budget
+) -> NoPlanError:
     """For a search that ended without a feasible plan."""
     has_limit = {
         "the capacities": model.sites.capacity.min() < np.inf,
@@ -176,7 +182,17 @@ def no_plan(model: Formulation, terms: Terms, is_proved: bool, ran_out: bool) ->
     remedy = "a larger `p`" + " or wider limits" * bool(rules) + ", or `split`" * may_split
     if is_proved:
         return NoPlanError(f"No plan exists that {goal}; that is proved. Try {remedy} instead.")
-    when = " in the time" * ran_out
-    more = "Allow more time" if ran_out else "Use `prove` to settle it"
-    advice = f"{more}, or try {remedy} instead."
-    return NoPlanError(f"No plan was found{when} that {goal}, though one may exist. {advice}")
+    # Each stage takes a share of the time that is left, so the last ends short of the limit.
+    ran_out = budget.interrupted or budget.remaining() <= 0.25 * budget.seconds < np.inf
+    needed = BYTES_PER_CELL * math.prod(model.shape)
+    if needed > search.memory_bytes:
+        more = "Allow more time. " * ran_out + (
+            f"To settle it takes {'' if search.prove else '`prove` with '}a `memory` of "
+            f"{math.ceil(needed / 1e6)}MB, or fewer points or candidates. Or"
+        )
+    else:
+        more = "Allow more time, or" if ran_out or search.prove else "Use `prove` to settle it, or"
+    return NoPlanError(
+        f"No plan was found{' in the time' * ran_out} that {goal}, though one may exist. "
+        f"{more} try {remedy} instead."
+    )
