@@ -33,6 +33,8 @@ class Option:
     Attributes:
         help: for all fronts. It names other options in backticks.
         metavar: what stands for the value in --help. The value of a FILE or DIR becomes a Path.
+        brief: its line in the short --help, which has only the options that most people need.
+            True if `help` is short enough for that.
         label: its name in the QGIS dialog, if not the field's.
         unit: that of a bare number.
         check: takes the option's name, as messages write it, and a value that is not None.
@@ -48,6 +50,7 @@ class Option:
     help: str
     metavar: str = ""
     _: dataclasses.KW_ONLY
+    brief: str | bool = False
     label: str = ""
     unit: str = ""
     check: Check | None = None
@@ -98,6 +101,10 @@ class Declaration:
         is_explained = all(f"{choice}: " in self.option.help for choice in self.choices)
         choices = "" if is_explained else f" One of: {', '.join(self.choices)}."
         return self.option.help + unit + choices
+
+    @property
+    def brief(self) -> str:
+        return self.option.help if self.option.brief is True else self.option.brief or ""
 
     def checked(self, value: Any, mention: str) -> Any:
         """The value to keep. None stands for the default."""

@@ -33,7 +33,17 @@ def test_no_two_groups_declare_one_name():
 def test_help_shows_nothing_of_the_code(command):
     text = grid.geochps(command, "--help").stdout
     assert "--help" in text
+    text += grid.geochps(command, "--help-all").stdout
     assert re.findall(r"<\w+>|\{[A-Z]+\}|`|\b(?:None|False)\b", text) == []
+
+
+@pytest.mark.parametrize(("command", "flags"), grid.flags_of_commands().items())
+def test_help_fits_a_screen_and_leads_to_every_flag(command, flags):
+    short = grid.geochps(command, "--help").stdout
+    assert len(short.splitlines()) <= 32
+    assert max(map(len, short.splitlines())) <= 80
+    whole = grid.geochps(command, "--help-all").stdout if "--help-all" in short else short
+    assert flags <= set(re.findall(r"-[\w-]+", whole))
 
 
 def test_python_is_told_of_its_own_keywords():

@@ -28,7 +28,7 @@ STUDY = names("""
     supply_cost handling_cost handling_cost_column opening_cost opening_cost_column closing_cost
     closing_cost_column years discount currency scale_demand served_by_column customer_column
     traffic land truck_weight truck_height truck_width truck_length
-    sizes max_fill service require
+    sizes max_fill service require study
 """)
 SEARCH = names("objective method seed time_limit prove memory")
 GHS = names("""
@@ -113,7 +113,7 @@ def test_the_members_of_results(study):
 
 
 def test_the_flags():
-    search = SEARCH | {f"ghs_{name}" for name in GHS} | {"json"}
+    search = SEARCH | {f"ghs_{name}" for name in GHS} | {"json", "help_all"}
     study = STUDY | search | {"out"}
     expected = {
         "demo": names("out json"),

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
 from geochps.options import declared
+from geochps.planning.study_file.reading import from_study
 from geochps.spelling import worded
 
 Keywords = ParamSpec("Keywords")
@@ -30,7 +31,11 @@ def taking(
                 close = difflib.get_close_matches(keyword, options, n=1)
                 hint = f" Did you mean {close[0]!r}?" if close else ""
                 raise TypeError(f"Unexpected keyword argument {keyword!r}.{hint}")
-            return function(arguments(*values, **keywords))
+            given = inspect.signature(arguments).bind(*values, **keywords).arguments
+            # By position, None only holds a place. By keyword, it drops a study's key.
+            given = {name: x for name, x in given.items() if x is not None or name in keywords}
+            with from_study(group, given) as merged:
+                return function(group(**merged))
 
         lines = [worded(f"{name}: {options[name].help}") for name in names]
         wrap = textwrap.TextWrapper(96, initial_indent=" " * 4, subsequent_indent=" " * 8).fill

@@ -2,6 +2,7 @@
 
 from geochps.api.keywords import taking
 from geochps.api.plans import Plan, Sweep
+from geochps.errors import InputError
 from geochps.options import as_tuple, declared, keywords_of
 from geochps.planning.jobs import run_evaluate, run_site, run_sweep
 from geochps.planning.option_groups.signatures import (
@@ -32,6 +33,8 @@ def sweep(given: SweepArguments) -> Sweep:
 
     `p` may be any iterable, such as range(1, 11). Inputs and errors are as for `site`.
     """
+    if given.p is None:
+        raise InputError("Say which numbers of new sites to try, as in `p=1-10`.")
     sizes = parse_ranges(given.p, "`p`") if isinstance(given.p, str) else as_tuple(given.p)
     return Sweep(run_sweep(_request(given), sizes, target=given.target, scheduler=given.scheduler))
 

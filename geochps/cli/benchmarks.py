@@ -27,13 +27,23 @@ def solve(
     file: Annotated[Path, argument("FILE")],
     *,
     p: Annotated[
-        int | None, Option("How many new sites. Default: as a pmed file says.", "N")
+        int | None, Option("How many new sites. Default: as a pmed file says.", "N", brief=True)
     ] = None,
     existing: Annotated[
-        str | None, Option("Sites already open, by their ids in the file: 1-10,17.", "IDS")
+        str | None,
+        Option(
+            "Sites already open, by their ids in the file: 1-10,17.",
+            "IDS",
+            brief="Sites already open, by their ids: 1-10,17.",
+        ),
     ] = None,
     within: Annotated[
-        float | None, Option("The reach of a site for coverage, in the file's unit.", "X")
+        float | None,
+        Option(
+            "The reach of a site for coverage, in the file's unit.",
+            "X",
+            brief="The reach of a site, for coverage.",
+        ),
     ] = None,
     site_column: Annotated[
         str | None, Option("The sites of a long table. Default: the destinations.", "COLUMN")
@@ -82,13 +92,22 @@ def validate(
     *,
     data: Annotated[
         Path | None,
-        Option("The folder of pmed1.txt to pmed40.txt. Default: download them once.", "DIR"),
+        Option(
+            "The folder of pmed1.txt to pmed40.txt. Default: download them once.",
+            "DIR",
+            brief="The folder of the pmed files. Default: download them.",
+        ),
     ] = None,
     q: Annotated[
-        int, Option("Existing sites: nodes 1 to 10, as in the paper, or none.", "10|0")
+        int,
+        Option(
+            "Existing sites: nodes 1 to 10, as in the paper, or none.",
+            "10|0",
+            brief="Existing sites: nodes 1 to 10, or none.",
+        ),
     ] = 10,
-    only: Annotated[str | None, Option("Only these instances: 1-5,9.", "RANGE")] = None,
-    csv: Annotated[Path | None, Option("Also write the table here.", "FILE")] = None,
+    only: Annotated[str | None, Option("Only these instances: 1-5,9.", "RANGE", brief=True)] = None,
+    csv: Annotated[Path | None, Option("Also write the table here.", "FILE", brief=True)] = None,
     json: Json = False,
     search: SearchOptions,
 ) -> None:

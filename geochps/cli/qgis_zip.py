@@ -23,7 +23,7 @@ from geochps.storage.atomic import replacing
 SOURCE = Path(__file__).resolve().parents[1] / "qgis_plugin"
 TOP_FOLDER = "geochps_qgis"
 ALGORITHMS = {"site": SiteArguments, "sweep": SweepArguments, "evaluate": EvaluateArguments}
-_AT_THE_TOP = ("demand", "weight", "existing", "p", "proposed", "target")
+_AT_THE_TOP = ("study", "demand", "weight", "existing", "p", "proposed", "target")
 _FIRST_P = {"site": 3, "sweep": "1-10"}
 
 
@@ -86,9 +86,8 @@ def _input(each: Declaration, algorithm: str) -> dict[str, Any]:
         "label": f"{label}, in {option.unit}" if option.unit else label,
         "help": worded(option.help),
         "type": getattr(each.types[0], "__name__", ""),
-        "default": None if each.is_path else default,
-        # The demand and the streets may come by other inputs, which the algorithm checks.
-        "optional": each.name in ("demand", "network") or each.default is None or bool(option.unit),
+        "default": default,
+        "optional": each.default is None or bool(option.unit),
         "choices": each.choices,
         "shapes": option.shapes,
         "field_of": "PROPOSED" if is_of_proposed else option.field_of.upper(),

@@ -8,7 +8,10 @@ from geochps.network.rules.vehicles import Vehicle
 from geochps.options import Group, Option, at_least
 from geochps.text.amounts import UNIT_OF_COST, parse_length, parse_mass, parse_trip, trip_kind
 
-Mode = Annotated[Literal["drive", "walk", "bike", "truck"], Option("How people or goods travel.")]
+Mode = Annotated[
+    Literal["drive", "walk", "bike", "truck"],
+    Option("How people or goods travel.", brief="drive (the default), walk, bike or truck."),
+]
 
 _LORRY = Vehicle("truck")
 # In the order of `Vehicle`. More than this is a number in some other unit.
@@ -26,14 +29,23 @@ class TripOptions(Group):
     QUESTION = "How do trips run?"
 
     mode: Mode = "drive"
-    cost: Annotated[Literal["distance", "time"], Option("What a trip is measured by.")] = "distance"
+    cost: Annotated[
+        Literal["distance", "time"],
+        Option(
+            "What a trip is measured by.", brief="Measure trips by distance (the default) or time."
+        ),
+    ] = "distance"
     direction: Annotated[
         Literal["from-site", "to-site", "round-trip"],
         Option("Which way trips run.", dialog="advanced"),
     ] = "from-site"
     within: Annotated[
         str | float | None,
-        Option("Report the demand within this reach: 3km, or 10min.", "TRIP"),
+        Option(
+            "Report the demand within this reach: 3km, or 10min.",
+            "TRIP",
+            brief="Report the demand within this reach: 3km, or 10min.",
+        ),
     ] = None
     traffic: Annotated[
         float,

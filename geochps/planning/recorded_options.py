@@ -37,6 +37,7 @@ def flags(study: Study, **of_job: Any) -> dict[str, Any]:
         "memory": None if memory == Search.memory_bytes else f"{memory / 1e6:.12g}MB",
         **{f"ghs_{name}": x for name, x in ghs.items() if x not in (None, usual[name])},
     }
+    del values["study"]  # its keys are here already
     if "proposed" in inputs.layers:
         del values["p"]
     return {flag: value for flag, value in values.items() if _is_given(value)}

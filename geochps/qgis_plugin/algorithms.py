@@ -25,6 +25,10 @@ _COMMON_HELP = (
     "Streets come from a line layer, a file or a place name. With none of these, they are "
     "downloaded round the inputs.\nRest the pointer on an input to see its help."
 )
+_STUDY_HELP = (
+    "With a study file, only the inputs that you change override it. The others, such as the "
+    "number of sites that the dialog opens with, are the file's."
+)
 
 
 class StudyAlgorithm(QgsProcessingAlgorithm):
@@ -39,7 +43,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         return self.TITLE
 
     def shortHelpString(self) -> str:
-        return f"{self.HELP}\n{_COMMON_HELP}"
+        return f"{self.HELP}\n{_STUDY_HELP}\n{_COMMON_HELP}"
 
     def tags(self) -> list[str]:
         return ["warehouse", "depot", "facility", "location", "allocation", "p-median"]
@@ -74,10 +78,13 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         words = [*command.find_command(), self.name()]
         scratch = Path(tempfile.mkdtemp(prefix="geochps-", dir=QgsProcessingUtils.tempFolder()))
         try:
-            arguments = Arguments(values, context, feedback, scratch)
-            for definition in self.parameterDefinitions():
-                if not definition.isDestination():
-                    words += arguments.of(definition)
+            inputs = [each for each in self.parameterDefinitions() if not each.isDestination()]
+            has_all = all(each.name() in values for each in inputs)
+            if has_all and is_set(values.get("STUDY")):
+                feedback.pushInfo(_STUDY_HELP)
+            arguments = Arguments(values, context, feedback, scratch, is_from_dialog=has_all)
+            for definition in inputs:
+                words += arguments.of(definition)
             words += ["--out", str(scratch / "out")]
             command.run(words, feedback)
             results = {}
@@ -95,7 +102,7 @@ def _conflict(values: dict[str, Any]) -> str:
     def count(*names: str) -> int:
         return sum(is_set(values.get(name)) for name in names)
 
-    if count("DEMAND", "DEMAND_RASTER") != 1:
+    if count("DEMAND", "DEMAND_RASTER") > 1 or not count("DEMAND", "DEMAND_RASTER", "STUDY"):
         return "Choose one source of demand: a layer or a raster."
     if count("NETWORK", "NETWORK_FILE", "PLACE") > 1:
         return "Choose one source of streets: a layer, a file or a place."

@@ -28,7 +28,11 @@ class Arguments:
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
         scratch: Path,
+        *,
+        is_from_dialog: bool,
     ) -> None:
+        self._has_study = is_set(values.get("STUDY"))
+        self._is_from_dialog = is_from_dialog
         self._values = values
         self._context = context
         self._feedback = feedback
@@ -38,11 +42,20 @@ class Arguments:
         """The words for one parameter: none when it is not set."""
         flag = flag_of(definition.name())
         asked = (definition, self._values, self._context)
+        if self._has_study and not self._overrides_study(definition):
+            return []
         if definition.type() == "boolean":
-            return [flag] if QgsProcessingParameters.parameterAsBoolean(*asked) else []
+            is_on = QgsProcessingParameters.parameterAsBoolean(*asked)
+            return [flag] if is_on else [f"--no-{flag[2:]}"] * self._has_study
         if not is_set(self._values.get(definition.name(), definition.defaultValue())):
             return []
         return [word for value in self._words(*asked) if value for word in (flag, value)]
+
+    def _overrides_study(self, definition: Definition) -> bool:
+        """A script means all that it gives. The dialog also gives what nobody has touched."""
+        value, first = self._values.get(definition.name()), definition.defaultValue()
+        is_untouched = self._is_from_dialog and (value == first or str(value) == str(first))
+        return is_set(value) and not is_untouched
 
     def _words(self, definition: Definition, *rest: Any) -> list[str]:
         read, asked, kind = QgsProcessingParameters, (definition, *rest), definition.type()
@@ -61,7 +74,7 @@ class Arguments:
         if kind == "number":
             number = read.parameterAsDouble(*asked)
             is_usual = number == definition.defaultValue() and definition.name() != "P"
-            return [] if is_usual else [f"{number:.15g}"]
+            return [] if is_usual and not self._has_study else [f"{number:.15g}"]
         return [read.parameterAsString(*asked).strip()]
 
     def _export(self, definition: Definition, source: QgsProcessingFeatureSource | None) -> Path:

@@ -32,6 +32,7 @@ _NUMBERS = {
 }
 _ODD_FLAGS = {"P": "-p", "NETWORK_FILE": "--network", "DEMAND_RASTER": "--demand"}
 _STREET_FILES = "Streets (*.pbf *.osm *.bz2 *.gz *.graphml);;All files (*.*)"
+_STUDY_FILES = "Study files (*.toml);;All files (*.*)"
 
 
 def flag_of(name: str) -> str:
@@ -63,6 +64,8 @@ def _definition(name: str, label: str, default: Any, optional: bool, **option: A
         if POINTS in shapes:  # A table of codes takes its places from LOCATIONS.
             shapes.append(_ROWS)
         return QgsProcessingParameterFeatureSource(name, label, shapes, optional=optional)
+    if name == "STUDY":
+        return QgsProcessingParameterFile(name, label, optional=True, fileFilter=_STUDY_FILES)
     if option["field_of"]:
         parent, many = option["field_of"], option["many"]
         return QgsProcessingParameterField(

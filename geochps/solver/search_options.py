@@ -22,6 +22,7 @@ class SearchOptions(Group):
         str,
         Option(
             " ".join(f"{name}: {goal.meaning}." for name, goal in OBJECTIVES.items()),
+            brief=f"One of {', '.join(OBJECTIVES)}. Default: {Search.objective}.",
             choices=tuple(OBJECTIVES),
         ),
     ] = Search.objective
@@ -46,13 +47,16 @@ class SearchOptions(Group):
         Option(
             "Stop routing and searching then, with the best plan so far. Ctrl-C does the same.",
             "TIME",
+            brief="Stop then, with the best plan so far: 2min.",
             unit="seconds",
             read=parse_duration,
             check=at_least(0.001),
             dialog="advanced",
         ),
     ] = None
-    prove: Annotated[bool, Option("Go on until proved optimal.", dialog="advanced")] = False
+    prove: Annotated[bool, Option("Go on until proved optimal.", brief=True, dialog="advanced")] = (
+        False
+    )
     memory: Annotated[
         str | None,
         Option(

@@ -8,7 +8,7 @@ import pytest
 from tests.cli import town as grid
 from tests.cli.town import geochps, summary_of
 
-FILES = {"assignments.csv", "plan.xlsx"}
+FILES = {"assignments.csv", "plan.xlsx", "study.toml"}
 FILES |= {"map.html", "summary.json", "sites.csv", "sites.geojson", "plan.gpkg"}
 
 

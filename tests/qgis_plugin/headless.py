@@ -246,6 +246,22 @@ def try_prices():
     return run_instead('echo "Error: $*" >&2; exit 2', **prices)
 
 
+def try_study():
+    """The words for a dialog in which two inputs were changed and for a script, and a real run."""
+    path = HOME / "study.toml"
+    files = {"network": "streets", "demand": "customers", "candidates": "plots"}
+    path.write_text("p = 2\n" + "".join(f"{k} = '{TOWN / x}.gpkg'\n" for k, x in files.items()))
+    algorithm = QgsApplication.processingRegistry().algorithmById("geochps:site")
+    inputs = [each for each in algorithm.parameterDefinitions() if not each.isDestination()]
+    dialog = {each.name(): each.defaultValue() for each in inputs} | {"COST": 1, "SPLIT": True}
+    script = {**dict.fromkeys(study()), "P": 3, "COST": 0, "SPLIT": False}
+    echo, own = 'echo "Error: $*" >&2; exit 2', {"STUDY": str(path)}
+    return {
+        "words": [run_instead(echo, **values | own)["error"] for values in (dialog, script)],
+        **run("site", {**own, "WEIGHT": "parcels", "SITES": "TEMPORARY_OUTPUT"}),
+    }
+
+
 def try_cancel():
     outcome = run_instead('echo "Working as $$" >&2; exec sleep 800', cancel_at="Working")
     return {**outcome, "is_alive": Path("/proc", outcome["progress"][-1].split()[-1]).exists()}

@@ -210,6 +210,15 @@ def test_money_chooses_the_number_of_sites_unless_a_script_limits_it(tried):
     assert "-p" not in following
 
 
+def test_a_study_file_yields_only_to_what_was_given(tried):
+    outcome = tried("study")
+    dialog, script = (" ".join(words.split()[3:-2]) for words in outcome["words"])
+    assert dialog == "--cost time --split"
+    assert script == "-p 3 --cost distance --no-split"
+    ids = {site["id"] for site in results(outcome)["SITES"]}
+    assert ids == grid.plot_ids(grid.best_plots(2, existing=()))
+
+
 def test_the_command_gets_none_of_the_variables_of_qgis(tried):
     names = {line.partition("=")[0] for line in tried("what_the_command_gets")["environment"]}
     assert not names & set(QGIS_VARIABLES)

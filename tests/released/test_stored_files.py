@@ -194,7 +194,7 @@ def old_outputs(request, second, tmp_path):
 def test_what_the_second_release_wrote_is_replaced(money, old_outputs):
     before = {path.name: path.read_bytes() for path in old_outputs.iterdir()}
     money.save(old_outputs)
-    assert {path.name for path in old_outputs.iterdir()} == {*before, "map.html"}
+    assert {path.name for path in old_outputs.iterdir()} == {*before, "map.html", "study.toml"}
     assert (old_outputs / "plan.xlsx").read_bytes() != before["plan.xlsx"]
 
 

@@ -25,6 +25,7 @@ class CapacityOptions(Group):
         Option(
             "The capacity of each new site that has none of its own, in the unit of `load`.",
             "AMOUNT",
+            brief="What each new site can hold.",
             read=parse_quantity,
         ),
     ] = None
@@ -79,7 +80,11 @@ class CapacityOptions(Group):
     ] = None
     max_trip: Annotated[
         str | float | None,
-        Option("Serve no point from farther away: 5km, or 15min.", "TRIP"),
+        Option(
+            "Serve no point from farther away: 5km, or 15min.",
+            "TRIP",
+            brief="Serve no one from farther away: 5km, or 15min.",
+        ),
     ] = None
     service: Annotated[
         str | float | None,

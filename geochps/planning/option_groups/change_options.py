@@ -17,6 +17,7 @@ class ChangeOptions(Group):
             "Close this many existing sites. With as many new ones it moves them, "
             "and makes no move that does not pay.",
             "N",
+            brief="Close or move this many existing sites.",
             label="Number of sites to close",
             check=whole(0),
         ),

@@ -20,6 +20,7 @@ class DemandOptions(Group):
             'The column that says how much each row counts; "none" weighs all alike. '
             "Default: the obvious one. In a sweep, each of several is a scenario.",
             "COLUMN",
+            brief="How much each row counts. Default: the obvious one.",
             field_of="demand",
         ),
     ] = None

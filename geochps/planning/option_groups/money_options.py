@@ -35,12 +35,14 @@ def _has_unit(rate: object) -> bool:
     return isinstance(rate, str) and bool(re.search(r"/|per|\san?\s", rate.lower()))
 
 
-def _price(meaning: str) -> Option:
-    return Option(f"{meaning} Give it twice to pay for distance and time.", "PRICE", read=_rates)
+def _price(meaning: str, brief: str = "") -> Option:
+    return Option(
+        f"{meaning} Give it twice to pay for distance and time.", "PRICE", brief=brief, read=_rates
+    )
 
 
-def _sum(meaning: str) -> Option:
-    return Option(meaning, "MONEY", read=parse_money)
+def _sum(meaning: str, brief: str = "") -> Option:
+    return Option(meaning, "MONEY", brief=brief, read=parse_money)
 
 
 def _column(meaning: str, dialog: Any = "advanced") -> Option:
@@ -53,14 +55,16 @@ class MoneyOptions(Group):
     QUESTION = "What do sites, trips, supply and changes cost?"
 
     site_cost: Annotated[
-        str | float | None, _sum("The cost of each new site that has none of its own.")
+        str | float | None,
+        _sum("The cost of each new site that has none of its own.", "What each new site costs."),
     ] = None
     site_cost_column: Annotated[str | Sequence[str] | None, _column("costs", "main")] = None
     unit_cost: Annotated[
         str | float | Sequence[str] | None,
         _price(
             "Money for a unit of weight and of trip, where each unit is its own trip: 0.4/km, "
-            "30/h. A bare number is per metre, or per second."
+            "30/h. A bare number is per metre, or per second.",
+            "What a unit of weight costs to carry: 0.4/km.",
         ),
     ] = None
     vehicle_cost: Annotated[

@@ -22,6 +22,7 @@ class SiteArguments(StudyOptions):
             "How many new sites, beside the existing ones. 0 shows today's network. "
             "With `objective=cost` it is an upper limit, and may be left out.",
             "N",
+            brief="How many new sites. 0 shows today's network.",
             label="Number of new sites",
         ),
     ] = None
@@ -30,17 +31,21 @@ class SiteArguments(StudyOptions):
 @dataclass(frozen=True, eq=False, repr=False)
 class SweepArguments(StudyOptions):
     p: Annotated[
-        str | Iterable[int],
+        str | Iterable[int] | None,
         Option(
-            "The numbers of new sites: 1-10, 0-5 or 2,4,8.", "RANGE", label="Numbers of new sites"
+            "The numbers of new sites: 1-10, 0-5 or 2,4,8.",
+            "RANGE",
+            brief="The numbers of new sites: 1-10, or 2,4,8.",
+            label="Numbers of new sites",
         ),
-    ]
+    ] = None
     _: KW_ONLY
     target: Annotated[
         str | float | None,
         Option(
             "Mark the first plan with this mean trip (1.2km, 6min) or this share in reach (90%).",
             "GOAL",
+            brief="Mark the first plan that reaches 1.2km, 6min or 90%.",
         ),
     ] = None
     scheduler: Scheduler = None
@@ -48,7 +53,9 @@ class SweepArguments(StudyOptions):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EvaluateArguments(StudyOptions):
-    proposed: Annotated["Table", places("The sites to score.", "Proposed sites")]
+    proposed: Annotated[
+        "Table | None", places("The sites to score.", "Proposed sites", brief=True)
+    ] = None
 
 
 # Those of the other commands and of `geochps.solve`, which messages name too.

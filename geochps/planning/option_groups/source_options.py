@@ -1,5 +1,6 @@
 """The options that name a study's inputs."""
 
+import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,14 +11,24 @@ if TYPE_CHECKING:
     from networkx import MultiDiGraph
 
 
-def places(meaning: str, label: str = "") -> Option:
-    return Option(meaning, "FILE", label=label, shapes=(POINTS, POLYGONS))
+def places(meaning: str, label: str = "", brief: str | bool = False) -> Option:
+    return Option(meaning, "FILE", brief=brief, label=label, shapes=(POINTS, POLYGONS))
 
 
 @dataclass(frozen=True, kw_only=True)
 class SourceOptions(Group):
     QUESTION = "Who is served, from where, on which streets?"
 
+    study: Annotated[
+        str | os.PathLike[str] | None,
+        Option(
+            "A TOML file of these options, such as the study.toml that each run writes. "
+            "Those that you give as well override it.",
+            "FILE",
+            brief="These flags as a file. Each run writes study.toml.",
+            label="Study file",
+        ),
+    ] = None
     # Python's callers give these two by position.
     network: Annotated[
         "Table | MultiDiGraph[Any] | None",
@@ -25,10 +36,11 @@ class SourceOptions(Group):
             "The streets: .osm.pbf, OSM XML, GraphML or your own lines. "
             "With neither this nor `place`, they are downloaded round the inputs.",
             "FILE",
+            brief="The streets. Default: they are downloaded.",
             label="Streets",
             shapes=(LINES,),
         ),
-    ] = field(kw_only=False)
+    ] = field(default=None, kw_only=False)
     place: Annotated[
         str | None,
         Option(
@@ -38,15 +50,21 @@ class SourceOptions(Group):
         ),
     ] = None
     demand: Annotated[
-        "Table",
-        places("Who is served: points or zones in a CSV, spreadsheet or GIS file, or a GeoTIFF."),
-    ] = field(kw_only=False)
+        "Table | None",
+        places(
+            "Who is served: points or zones in a CSV, spreadsheet or GIS file, or a GeoTIFF.",
+            brief="Who is served: a table, GIS file or GeoTIFF.",
+        ),
+    ] = field(default=None, kw_only=False)
     existing: Annotated[
-        "Table | None", places("The sites that are already open.", "Existing sites")
+        "Table | None", places("The sites that are already open.", "Existing sites", brief=True)
     ] = None
     candidates: Annotated[
         "Table | None",
-        places("Points or polygons where a new site may go. Default: every intersection."),
+        places(
+            "Points or polygons where a new site may go. Default: every intersection.",
+            brief="Where a new site may go. Default: any intersection.",
+        ),
     ] = None
     exclude: Annotated[
         "Table | None",

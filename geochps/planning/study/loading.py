@@ -1,7 +1,7 @@
 """Read a request's layers and streets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -24,6 +24,7 @@ class Inputs:
     warnings: tuple[str, ...]
     paths: tuple[Path, ...]
     sizes: SizeTable | None = None
+    working_folder: Path = field(default_factory=Path.cwd)  # of the request's relative paths
 
     def with_sizes(self, request: Request) -> "Inputs":
         paths = [x for x in [request.capacity.sizes] if isinstance(x, Path)]
@@ -73,9 +74,8 @@ class InputFiles:
             "proposed": as_source(proposed),
             "supply": request.money.supply,
         }
-        given = [files.network, files.demand, files.locations, request.capacity.sizes]
-        given += sources.values()
-        self._paths = tuple(source for source in given if isinstance(source, Path))
+        given = [*request.keywords.values(), sources["proposed"]]
+        self._paths = tuple(source.absolute() for source in given if isinstance(source, Path))
         self._gazetteer: Gazetteer | None = like._gazetteer if like else None
         if files.locations is not None and not like:
             self._gazetteer = Gazetteer(files.locations, options)

@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from geochps.errors import InputError
-from geochps.options import Declaration, Group, as_source, declared
+from geochps.options import Declaration, Group, as_source, as_tuple, declared
 from geochps.planning.option_groups.signatures import (
     EvaluateArguments,
     SiteArguments,
@@ -105,8 +105,35 @@ def overridden(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> Keywords
     return both
 
 
+@contextmanager
+def from_study(
+    group: type[Group], given: Keywords, note: Callable[[Iterable[str]], None] | None = None
+) -> Iterator[Keywords]:
+    """A command's keywords: those that were given, over those of their `study`, if any."""
+    if given.get("study") is None:
+        yield given
+        return
+    replaced = overridden(dict.fromkeys(KEYS, True) | {"ghs": None}, given)
+    used = [name for name in _keys(group) if name not in given and replaced[name]]
+    study = read_study(given["study"], used)
+    keywords = study.keywords(group, given)
+    if note:
+        note(_passed_over(study, given))
+    with study.pointing(but=given):
+        yield keywords
+
+
+def _passed_over(study: StudyFile, given: Keywords) -> Iterator[str]:
+    """What a user might think is still in force."""
+    for name, value in study.keys.items():
+        if isinstance(value, list) and name in given and len(as_tuple(given[name])) < len(value):
+            yield f"`{name}` replaces the whole list of {study.where(name)}."
+    if study.options or study.futures:
+        yield f"The options and futures of {study.path} are for geochps compare, and are not run."
+
+
 def read_study(source: str | os.PathLike[str], used: Collection[str] | None = None) -> StudyFile:
-    """Every file that it names must exist, or only those of the top-level keys that are `used`."""
+    """Given the top-level keys that will be `used`, it skips the files that others name."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A study is the path of a TOML file, not {type(source).__name__}.")
     path = as_source(source)
@@ -139,11 +166,12 @@ def _checked(study: StudyFile, table: Key, given: Keywords, used: Collection[str
                 continue
             if name not in keys or keys[name].option.parts:
                 raise InputError(_unknown(name, [*keys, *_PARTS, *(() if table else TABLES)]))
+            if name not in used and (keys[name].is_path or name == "crs"):
+                continue
             value = values.checked(keys[name], typed)
             if keys[name].is_path and value is not None:
                 value = values.local_path(name, typed, folder)
-                if name in used:
-                    values.check_exists(name, value, typed)
+                values.check_exists(name, value, typed)
             if name in ("p", "seed") and isinstance(value, str):
                 parse_ranges(value, name)
             keywords[name] = value

@@ -56,6 +56,8 @@ def _text(path: Path) -> str:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name the study file in it, such as study.toml.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is a device or a pipe. Save the study as a file.")
         with path.open("rb") as stream:
             data = stream.read(MOST_BYTES + 1)
     except (FileNotFoundError, NotADirectoryError):

@@ -11,6 +11,7 @@ from geochps.errors import InputError
 from geochps.options import Declaration
 from geochps.planning.study_file.toml_text import BACKSLASHES
 
+NOT_A_FILE = "?"  # stands for a table or a graph that was given in Python
 _URL = re.compile(r"\s*([a-z][a-z0-9+.-]+:[/\\]|[/\\]+vsi)", re.IGNORECASE)
 # A code, a name, or PROJ's parameters. Other forms can name a grid, which PROJ would fetch.
 _PLAIN_CRS = re.compile(
@@ -73,12 +74,17 @@ def _described(value: Any) -> str:
 
 def local_path(name: str, typed: str, folder: Path) -> Path:
     """`folder` is absolute, so that no library takes the result for an address."""
-    if re.search(r"[\x00-\x1f]", typed):
+    if typed == NOT_A_FILE:
+        raise InputError(
+            f"{name} was given in Python, and not as a file, to the run that wrote this study. "
+            f"Name its file here, or give `{name}`."
+        )
+    if re.search(r"[\x00-\x1f]", typed) and not os.path.lexists(f"{folder}/{typed}"):
         raise InputError(f"in {name}, a backslash was read as part of a code. {BACKSLASHES}")
     if _URL.match(typed) or is_on_other_computer(typed, folder):
         raise InputError(
             f"{name} is {typed[:200]!r}, and a study file names only files on this computer. "
-            "Copy the file here."
+            f"Copy the file here, or give it with `{name}`."
         )
     if not os.path.lexists(folder / typed):
         typed = typed.replace("\\", "/")

@@ -129,6 +129,7 @@ def _write_data(
     sweep: "SweepResult | None" = None,
 ) -> None:
     """In a sweep, `plan` is the chosen one and `sites` are those of all."""
+    from geochps.planning.study_file.writing import repeating, study_text
     from geochps.report.files.gis_files import write_geojson, write_geopackage
     from geochps.report.files.plan_workbook import write_workbook
 
@@ -145,6 +146,10 @@ def _write_data(
         write_csv(folder / own.name(f"{name.lower()}.csv"), list(table.columns), rows_of(table))
     sheets = {"Sites": _all_sites(plan), **tables}
     write_workbook(folder / own.name("plan.xlsx"), plan, sheets, sweep, own.name)
+
+    name = own.name("study.toml")
+    text = study_text(*repeating(plan, sweep), own.folder / name)
+    (folder / name).write_text(text, encoding="utf-8")
 
     # Last, since it holds the record of the others.
     layers = _layers(plan) | ({"sweep_sites": sites} if sweep else {})

@@ -16,7 +16,7 @@ from pathlib import Path
 from geochps.report.files.unrecorded import is_untouched, open_geopackage
 
 # Users may have a file of their own under any of these. A new kind of output is added here.
-GUARDED = ("plan.xlsx", "assignments.csv", "unserved.csv")
+GUARDED = ("plan.xlsx", "assignments.csv", "unserved.csv", "study.toml")
 RECORD_KEY = "GEOCHPS_FILES"
 
 
@@ -24,7 +24,7 @@ class OwnFiles:
     """What a run may do in a folder. A file that is not ours, as we left it, is never touched."""
 
     def __init__(self, folder: Path, inputs: Iterable[Path]) -> None:
-        self._folder = folder
+        self.folder = folder
         self._inputs = [path for path in inputs if path.exists()]
         recorded = _read_record(folder / "plan.gpkg")
         self.earlier = [
@@ -49,9 +49,9 @@ class OwnFiles:
         notes = []
         for name, ours in self._names.items():
             if ours != name:
-                path = self._folder / name
+                path = self.folder / name
                 why = "is an input" if self._is_input(path) else "is your own or was edited"
-                is_written = (self._folder / ours).exists()
+                is_written = (self.folder / ours).exists()
                 instead = f"This run's is {ours}" if is_written else "It does not describe this run"
                 notes.append(f"{path} {why}, so it was kept. {instead}.")
         return notes
@@ -62,7 +62,7 @@ class OwnFiles:
         return next(
             each
             for each in (f"{stem}{mark}{suffix}" for mark in marks)
-            if each in self.earlier or not os.path.lexists(self._folder / each)
+            if each in self.earlier or not os.path.lexists(self.folder / each)
         )
 
     def _is_ours(self, path: Path, recorded: dict[str, str] | None) -> bool:

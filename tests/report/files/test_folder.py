@@ -22,7 +22,7 @@ from geochps.report.files.folder import check_folder, save_plan, save_sweep
 from tests.report.town import AWKWARD, SECRET, altered
 
 NAMES = {"map.html", "summary.json", "sites.csv", "sites.geojson", "plan.gpkg"}
-NAMES |= {"assignments.csv", "unserved.csv", "plan.xlsx"}
+NAMES |= {"assignments.csv", "unserved.csv", "plan.xlsx", "study.toml"}
 LAYERS = ["sites", "existing", "demand", "routes", "catchments"]
 SUPPLIED_LAYERS = [*LAYERS, "supply", "supply_routes"]
 
