@@ -71,7 +71,7 @@ def public(thing):
 
 
 def test_the_package():
-    expected = names("site sweep evaluate solve Plan Sweep Solution InputError")
+    expected = names("site sweep evaluate compare solve Plan Sweep Comparison Solution InputError")
     assert public(geochps) == set(geochps.__all__) == expected
     assert all(callable(getattr(geochps, name)) for name in expected)
     assert issubclass(geochps.InputError, ValueError)
@@ -120,6 +120,7 @@ def test_the_flags():
         "site": study | names("p scheduler"),
         "sweep": study | HOW_MANY | {"p"},
         "evaluate": study | {"proposed"},
+        "compare": names("out json scheduler"),
         "fetch": names("out mode"),
         "qgis-plugin": {"out"},
         "solve": search | names("p existing within layer site_column cost_column"),
@@ -193,6 +194,26 @@ def test_the_keys_of_a_sweep(study):
     assert set(summary["plans"][0]) == PLAN_KEYS | names("gain total_cost")
     assert set(summary["target"]) == names("measure value")
     assert set(summary["recurring_sites"][0]) == names("id street lon lat count share")
+
+
+def test_the_names_of_a_comparison(study):
+    town, out = study
+    grid.summary_of("site", *town.flags(out=out), "-p", 1)
+    assert list(inspect.signature(geochps.compare).parameters) == ["path", "scheduler"]
+    comparison = geochps.compare(out / "study.toml")
+    assert public(comparison) == names("""
+        summary recommended verdict plans reasons table futures warnings notes map save
+    """)
+    assert set(comparison.summary) == names("""
+        format_version title ranked_by unit recommended margin tied_with loses_in least_regret
+        options notes warnings seconds
+    """)
+    assert set(comparison.summary["margin"]) == names("over amount share")
+    option = comparison.summary["options"][0]
+    figures = names("name objective shortfall regret total_cost share_within uses_headroom")
+    assert set(option) == figures | names("plan reason same_as gain futures")
+    assert set(option["plan"]) == PLAN_KEYS
+    assert set(option["futures"][0]) == figures
 
 
 def test_the_keys_of_solve(tmp_path):

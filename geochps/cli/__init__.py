@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from geochps import __version__
-from geochps.cli import benchmarks, demo, study_commands, tools
+from geochps.cli import benchmarks, compare_command, demo, study_commands, tools
 from geochps.cli.flags import Command, Commands, as_command
 
 app = typer.Typer(
@@ -20,7 +20,13 @@ app = typer.Typer(
 )
 
 _PANELS: dict[str, list[Callable[..., None]]] = {
-    "Plan": [demo.demo, study_commands.site, study_commands.sweep, study_commands.evaluate],
+    "Plan": [
+        demo.demo,
+        study_commands.site,
+        study_commands.sweep,
+        study_commands.evaluate,
+        compare_command.compare,
+    ],
     "Set up": [tools.fetch, tools.qgis_plugin],
     "Research": [benchmarks.solve, benchmarks.validate],
 }

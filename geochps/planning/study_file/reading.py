@@ -6,10 +6,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from geochps.errors import InputError
-from geochps.options import Declaration, Group, as_source, as_tuple, declared
+from geochps.options import Declaration, Group, Option, as_source, as_tuple, declared
 from geochps.planning.option_groups.signatures import (
     EvaluateArguments,
     SiteArguments,
@@ -32,7 +32,9 @@ def _keys(*groups: type[Group]) -> dict[str, Declaration]:
 
 
 KEYS = _keys(EvaluateArguments, SweepArguments)  # `p` may be a range
-_KEYS_OF_TABLES = _keys(EvaluateArguments, SiteArguments)
+_KEYS_OF_TABLES = _keys(EvaluateArguments, SiteArguments) | {
+    "reassign": Declaration("reassign", Annotated[bool, Option("")], True)  # see compare/agenda.py
+}
 _PARTS = {
     f"{whole.name}_{part.name}": (whole.name, part)
     for whole in KEYS.values()

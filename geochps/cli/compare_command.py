@@ -1,0 +1,49 @@
+"""The command that sets the options of a study file side by side."""
+
+from pathlib import Path
+from typing import Annotated
+
+import geochps
+from geochps.cli import terminal
+from geochps.cli.comparison_tables import show_comparison
+from geochps.cli.flags import OutputOptions, argument
+from geochps.cli.progress_line import showing_progress
+from geochps.planning.option_groups.signatures import Scheduler
+from geochps.planning.study_file.reading import read_study
+
+
+def compare(
+    file: Annotated[Path, argument("FILE")], output: OutputOptions, scheduler: Scheduler = None
+) -> None:
+    """Set a study's options side by side, and try each in several futures.
+
+      geochps compare geochps-out/study.toml
+
+    FILE is a study file, such as the study.toml that every run writes. With no options in it,
+    the usual ones are asked: today, reassign only, add one, move one and the best of all. With
+    no futures, the volume and the transport price go a fifth up and down. To ask your own, add
+    tables that change its keys:
+
+      [options."Add two"]
+      p = 2
+      [futures."Fuel doubles"]
+      unit_cost = "0.8/km"
+    """
+    with showing_progress():
+        from geochps.report.files.folder import check_folder, noting
+
+        study = read_study(file)
+        tables = (study.keys, *study.options.values(), *study.futures.values())
+        named = [x for table in tables for x in table.values() if isinstance(x, Path)]
+        check_folder(output.out, [study.path, *named])
+        comparison = geochps.compare(file, scheduler=scheduler)
+        with noting() as of_files:
+            comparison.save(output.out)
+    terminal.note([*comparison.notes, *of_files])
+    terminal.warn(comparison.warnings)
+    if output.json:
+        terminal.show_json(comparison.summary)
+        return
+    show_comparison(comparison._result)
+    terminal.say()
+    terminal.say(f"Page: {output.out / 'map.html'} (the data files are beside it)", "bold")

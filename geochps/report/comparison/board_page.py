@@ -1,0 +1,72 @@
+"""The page of a comparison: the plans' page, under the verdict, the tables and the chart."""
+
+import shlex
+from importlib.resources import files
+from pathlib import Path
+
+import folium
+import jinja2
+
+from geochps.options import as_tuple
+from geochps.planning.compare.side_by_side import ComparisonResult
+from geochps.planning.study_file.reading import Keywords
+from geochps.report.comparison import option_rows, recommendation
+from geochps.report.comparison.cost_bars import bar_keys, cost_bars
+from geochps.report.map.maps import plans_map
+from geochps.report.map.panel import Front
+from geochps.report.wording.plan_figures import objective_name
+
+_FOLDER = files("geochps.report.comparison")
+_FUTURES_ABREAST = 5
+_TEMPLATES = jinja2.Environment(
+    autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+)
+
+
+def comparison_map(comparison: ComparisonResult) -> folium.Map:
+    shown, results, bars = (
+        comparison.shown,
+        list(comparison.results.values()),
+        cost_bars(comparison),
+    )
+    futures = [future.name for future in comparison.futures]
+    parts = _TEMPLATES.from_string((_FOLDER / "board.html").read_text("utf-8")).make_module(
+        {
+            "comparison": comparison,
+            "decision": recommendation.decision(comparison),
+            "grounds": recommendation.grounds(comparison),
+            "words": option_rows,
+            "worst_regret": recommendation.worst_regret,
+            "aim": objective_name(shown),
+            "positions": {name: position for position, name in enumerate(comparison.results)},
+            "bars": bars,
+            "bar_keys": bar_keys(bars),
+            "futures": futures,
+            "abreast": _FUTURES_ABREAST,
+            "keys_text": _keys_text,
+        }
+    )
+    front = Front(
+        shown.request.showing.title or "The options side by side",
+        str(vars(parts)["header"]()),
+        str(vars(parts)["overview"]()),
+        (_FOLDER / "board.css").read_text("utf-8"),
+        f"compare {shlex.quote(comparison.file.path.name)}",
+    )
+    return plans_map(results, results.index(shown), front)
+
+
+def _keys_text(keys: Keywords) -> str:
+    """As in the file, but that files are named without their folders."""
+
+    def text(value: object) -> str:
+        return (
+            value.name
+            if isinstance(value, Path)
+            else str(value).lower()
+            if isinstance(value, bool)
+            else str(value)
+        )
+
+    given = ((key, ", ".join(map(text, as_tuple(value)))) for key, value in keys.items())
+    return "; ".join(f"{key} = {value}" for key, value in given if value)

@@ -1,0 +1,175 @@
+"""The tables of a comparison as text: a row for each option, and a cell for each future."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from geochps.report.comparison.recommendation import apart, fault_text, measured, quoted
+from geochps.report.wording.figure_text import count_text, list_text, share_text
+from geochps.report.wording.plan_figures import objective_name, value_text
+from geochps.report.wording.proofs import gap_cell
+from geochps.text.units import MISSING, amount_text
+
+if TYPE_CHECKING:
+    from geochps.planning.compare.side_by_side import ComparisonResult, Entry
+    from geochps.planning.result import Result
+
+_MOST_NAMED = 2
+Tone = Literal["", "best", "better", "worse", "amiss"]
+
+
+class TableCell(NamedTuple):
+    text: str
+    tone: Tone = ""
+    detail: str = ""
+
+
+class OptionRow(NamedTuple):
+    name: str
+    mark: str  # "best", "tie", "not ranked", "no plan" or nothing
+    deeds: str  # what it does, or why it has no plan
+    cells: dict[str, TableCell]  # by heading
+
+
+def option_rows(comparison: ComparisonResult) -> list[OptionRow]:
+    """Each has a cell under every heading that any of them needs."""
+    cells = [_cells(entry, comparison) for entry in comparison.entries]
+    headings = [key for key in max(cells, key=len) if any(x.get(key, _NONE).text for x in cells)]
+    return [
+        OptionRow(
+            entry.name,
+            _mark(entry, comparison),
+            _deeds(entry, comparison),
+            {key: own.get(key, _NONE) for key in headings},
+        )
+        for entry, own in zip(comparison.entries, cells, strict=True)
+    ]
+
+
+_NONE = TableCell("")
+
+
+def _mark(entry: Entry, comparison: ComparisonResult) -> str:
+    if not (entry.standing and entry.standing.counts):
+        return "not ranked" if entry.standing else "no plan"
+    if comparison.tied and entry.name in (comparison.recommended, *comparison.tied):
+        return "tie"
+    return "best" * (entry.name == comparison.recommended)
+
+
+def _cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableCell]:
+    result, standing, like, today = entry.result, entry.standing, comparison.shown, comparison.today
+    if not (result and standing):
+        return {}
+    money, is_priced, gain = (
+        result.plan.money,
+        like.question.goal.priced,
+        comparison.gain(entry.name),
+    )
+    objective = measured(standing.objective, standing, like)
+    cells = {objective_name(like): TableCell(objective, "" if standing.counts else "amiss")}
+    if today and gain and abs(gain) > 1e-9 * abs(today.objective):
+        is_share = like.aim.figure.kind == "share"
+        side = "less" if (gain > 0) != is_share else "more"
+        text = f"{apart(gain, standing, like)} {side}"
+        cells["Against today"] = TableCell(text, "better" if gain > 0 else "worse")
+    else:
+        cells["Against today"] = _NONE
+
+    def add(heading: str, value: float | None, kind: str) -> None:
+        cells[heading] = TableCell(value_text(value, kind, result) if value else "")
+
+    if not is_priced:
+        add("Total cost", money and money.total, "money")
+    add("Paid once", money and money.one_off, "money")
+    cells["Payback"] = _NONE
+    if money and money.one_off and today and today.money and gain is not None:
+        if result.plan.unassigned.any() or today.unassigned.any():
+            cells["Payback"] = TableCell(MISSING)
+        elif (saving := today.money.running - money.running) > 0:
+            add("Payback", money.one_off / saving, "years")
+        else:
+            cells["Payback"] = TableCell("never")
+    if "Mean trip" not in cells:
+        add("Mean trip", result.figures["mean_cost"].after, "trip")
+    is_chosen = entry.option.reassigns and not (result.best or result.falls_short)
+    cells["Gap"] = TableCell(gap_cell(result) if is_chosen else "")
+    return cells
+
+
+def _deeds(entry: Entry, comparison: ComparisonResult) -> str:
+    result, standing = entry.result, entry.standing
+    if not (result and standing):
+        return entry.reason
+    if twin := comparison.same_as.get(entry.name):
+        return f"The same plan as {quoted([twin])}."
+    if result.plan.changes_sites:
+        text = _changes(result)
+    elif result.plan is result.today:
+        text = "changes nothing"
+    else:
+        text = "keeps the sites, and shares out the demand anew"
+    text = ", and ".join(filter(None, [text, fault_text(standing)]))
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _changes(result: Result) -> str:
+    records = {site["label"]: site for site in result.site_records}
+
+    def called(label: str) -> str:
+        site = records[label]
+        name = site["name"] or site["street"] or f"site {label}"
+        return f"{name} ({site['size']})" if site.get("size") else str(name)
+
+    opened, closed, moved = result.changes
+    annexes = [label for label, site in records.items() if site.get("enlarges")]
+    deeds = {
+        "enlarges": [called(records[label]["enlarges"]) for label in annexes],
+        "opens": [called(label) for label in opened if label not in annexes],
+        "moves": [f"{called(old)} to {called(new)}" for old, new, _ in moved],
+        "closes": [called(label) for label in closed],
+    }
+    return ", ".join(f"{verb} {_listed(names)}" for verb, names in deeds.items() if names)
+
+
+def _listed(sites: list[str]) -> str:
+    return list_text(sites) if len(sites) <= _MOST_NAMED else count_text(len(sites), "site")
+
+
+def future_cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableCell]:
+    """By future: the regret, or what goes wrong, with the objective as its detail."""
+    cells, like = {}, comparison.shown
+    for future, standing in entry.futures.items():
+        ranking = comparison.rankings[future]
+        detail = measured(standing.objective, standing, like)
+        if standing.leaves_demand:
+            load = amount_text(standing.shortfall) if standing.shortfall else "some"
+            text = f"{load} {'over limits' if standing.is_over else 'unserved'}"
+            cell = TableCell(text, "amiss", detail + " for the rest" * (not standing.is_over))
+        elif not standing.plan.keeps_promise:
+            cell = TableCell(
+                f"only {share_text(standing.plan.share_within)} in reach", "amiss", detail
+            )
+        elif not (regret := ranking.regrets[entry.name]):
+            cell = TableCell("best", "best", detail)
+        else:
+            tie = " (tie)" * (entry.name in ranking.tied)
+            cell = TableCell(f"{apart(-regret, standing, like)}{tie}", "", detail)
+        cells[future] = cell._replace(text=cell.text + "*" * standing.uses_headroom)
+    return cells
+
+
+def futures_legend(comparison: ComparisonResult) -> str:
+    name = objective_name(comparison.shown).lower()
+    said = [
+        "In a future each option keeps its sites, and the demand is shared out again.",
+        f"Its regret is how much worse its {name} is than that of the best option there.",
+    ]
+    if books := [x.name for x in comparison.entries if not x.option.reassigns]:
+        said.insert(1, f"Only in {quoted(books)} does each row stay with its site.")
+    standings = [x for entry in comparison.entries for x in entry.futures.values()]
+    if not all(x.counts for x in standings):
+        said.append("An option that leaves load unserved, or misses a promise, cannot win.")
+    if any(x.uses_headroom for x in standings):
+        said.append("* Sites are filled beyond max_fill, and within their capacity.")
+    return " ".join(said)

@@ -1,0 +1,205 @@
+"""The verdict: the best option, its margin over the next, and the futures in which it loses."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from geochps.report.wording.figure_text import count_text, list_text, share_text
+from geochps.report.wording.plan_figures import objective_name, value_text
+from geochps.report.wording.proofs import stop_text
+from geochps.text.units import MISSING, amount_text
+
+if TYPE_CHECKING:
+    from geochps.planning.compare.side_by_side import ComparisonResult
+    from geochps.planning.compare.standings import Standing
+    from geochps.planning.result import Result
+
+_MOST_LOSSES = 4
+
+
+def quoted(names: Iterable[str]) -> str:
+    return list_text([f'"{name}"' for name in names])
+
+
+def measured(value: float, standing: Standing, like: Result) -> str:
+    """An objective, or a difference in one, as people read it."""
+    return value_text(standing.plan.as_read(value), like.aim.figure.kind, like)
+
+
+def apart(amount: float, standing: Standing, like: Result) -> str:
+    """How far another objective lies above this one, or below. Money agrees with what is shown."""
+    own = standing.objective
+    if like.aim.figure.kind == "money" and min(own, abs(amount)) >= 100:
+        amount = round(own + amount) - round(own)
+    return measured(abs(amount), standing, like)
+
+
+def fault_text(standing: Standing) -> str:
+    """Why an option is not ranked, to follow its name. Empty if it is."""
+    load = f"a load of {amount_text(standing.shortfall)}"
+    if standing.lacks_headroom:
+        return f"goes beyond max_fill by {load}"
+    if standing.is_over:
+        return f"goes beyond its limits{f' by {load}' * bool(standing.shortfall)}"
+    if standing.leaves_demand:
+        return f"leaves {load if standing.shortfall else 'some demand'} unserved"
+    if not standing.plan.keeps_promise:
+        return f"misses the service level, with {share_text(standing.plan.share_within)} in reach"
+    return ""
+
+
+def decision(comparison: ComparisonResult) -> str:
+    best, tied = comparison.recommended, comparison.tied
+    if best is None:
+        return "No option serves all of the demand as promised."
+    if tied:
+        return f"A tie between {quoted([best, *_one_for_each_plan(tied, comparison)])}."
+    if comparison.margin is None and len(comparison.ranking.order) < len(comparison.entries):
+        return f"{quoted([best])} is the only plan that serves all of the demand as asked."
+    return f"The best option is {quoted([best])}."
+
+
+def grounds(comparison: ComparisonResult) -> list[str]:
+    """What the decision rests on, and what speaks against it."""
+    parts = _margin, _in_futures, _unranked, _same_plans, _on_money, _cut_short
+    return [text for part in parts if (text := " ".join(part(comparison)))]
+
+
+def verdict(comparison: ComparisonResult) -> list[str]:
+    return [decision(comparison), *grounds(comparison)]
+
+
+def _one_for_each_plan(names: Iterable[str], comparison: ComparisonResult) -> list[str]:
+    firsts: dict[str, str] = {}
+    for name in names:
+        firsts.setdefault(comparison.same_as.get(name, name), name)
+    return list(firsts.values())
+
+
+def _margin(comparison: ComparisonResult) -> Iterator[str]:
+    best, margin, like = comparison.recommended, comparison.margin, comparison.shown
+    if best is None:
+        return
+    standing, name = comparison.standings[best], objective_name(like).lower()
+    is_share = like.aim.figure.kind == "share"
+    value = measured(standing.objective, standing, like)
+    figure = f"puts {value} of {name}" if is_share else f"has a {name} of {value}"
+    said = f"{quoted([best]) if comparison.tied else 'It'} {figure}"
+    if margin is None:
+        yield f"{said}."
+    elif not margin.amount:
+        yield f"{said}, and so has {quoted([margin.over])}."
+    else:
+        amount = apart(margin.amount, standing, like)
+        lead = (
+            f"{amount} of the demand more"
+            if is_share
+            else f"{amount} ({share_text(margin.share)}) less"
+        )
+        yield f"{said}: {lead} than the next, {quoted([margin.over])}."
+    doubts = {x: comparison.standings[x].doubt for x in comparison.tied}
+    doubts = {x: doubt for x, doubt in doubts.items() if comparison.ranking.regrets[x]}
+    if bounded := [x for x, doubt in doubts.items() if math.isfinite(doubt)]:
+        yield (
+            f"Its lead is within the proved gap of {quoted(bounded)}, so a longer search might "
+            "turn the order."
+        )
+    if unbounded := [x for x in doubts if x not in bounded]:
+        yield f"Its lead over {quoted(unbounded)} is not proved, for lack of a bound."
+
+
+def _in_futures(comparison: ComparisonResult) -> Iterator[str]:
+    best, rankings, losses = comparison.recommended, comparison.rankings, comparison.loses_in
+    if best is None:
+        return
+    subject = quoted([best]) if comparison.tied else "It"
+    decided = [name for name, ranking in rankings.items() if ranking.best]
+    if losses:
+        which = f"{len(losses)} of the {len(rankings)} futures" if rankings.keys() - losses else ""
+        yield f"{subject} loses in {which or _every(len(rankings))}."
+        yield from (_loss(comparison, best, name) for name in losses[:_MOST_LOSSES])
+        if rest := losses[_MOST_LOSSES:]:
+            yield f"It also loses in {quoted(rest)}."
+    elif decided:
+        is_shared = any(
+            comparison.others([rankings[x].order[0], *rankings[x].tied]) for x in decided
+        )
+        where = _every(len(decided)) if len(decided) == len(rankings) else quoted(decided)
+        yield f"{subject} is the best{', or ties,' * is_shared} in {where}."
+    if failed := [name for name in rankings if name not in decided]:
+        yield f"In {quoted(failed)} no option serves all of the demand as promised."
+        yield from _least_short(comparison, best, failed[0]) if len(failed) == 1 else ()
+    safest = comparison.least_regret
+    if safest and comparison.others([safest]):
+        worst = worst_regret(safest, comparison)
+        behind = "the best" if worst == "none" else f"at most {worst} behind the best"
+        yield f"{quoted([safest])} has the least regret: it is {behind} in {_every(len(decided))}."
+
+
+def worst_regret(name: str, comparison: ComparisonResult) -> str:
+    if (future := comparison.worst_futures.get(name)) is None:
+        return MISSING
+    regret = comparison.rankings[future].regrets[name]
+    return apart(-regret, comparison[name].futures[future], comparison.shown) if regret else "none"
+
+
+def _every(count: int) -> str:
+    return {1: "the one future", 2: "both futures"}.get(count, f"all {count} futures")
+
+
+def _loss(comparison: ComparisonResult, best: str, future: str) -> str:
+    ranking, standing = comparison.rankings[future], comparison[best].futures[future]
+    winner = quoted(ranking.order[:1])
+    if fault := fault_text(standing):
+        return f"In {quoted([future])} it {fault}, and {winner} is the best."
+    regret = apart(-ranking.regrets[best], standing, comparison.shown)
+    return f"In {quoted([future])}, {winner} beats it by {regret}."
+
+
+def _least_short(comparison: ComparisonResult, best: str, future: str) -> Iterator[str]:
+    standings = {name: comparison[name].futures[future] for name in comparison.ranking.order}
+    least = min(standings, key=lambda name: standings[name].shortfall)
+    yield f"There {quoted([best])} {fault_text(standings[best])}."
+    if standings[least].shortfall < standings[best].shortfall * (1 - 1e-6):
+        yield f"{quoted([least])} {fault_text(standings[least])}."
+
+
+def _unranked(comparison: ComparisonResult) -> Iterator[str]:
+    for name in _one_for_each_plan(comparison.standings, comparison):
+        if fault := fault_text(comparison.standings[name]):
+            yield f"{quoted([name])} is not ranked, since it {fault}."
+    if none := [entry.name for entry in comparison.entries if not entry.result]:
+        yield f"{quoted(none)} {'has' if len(none) == 1 else 'have'} no plan."
+
+
+def _same_plans(comparison: ComparisonResult) -> Iterator[str]:
+    for first in dict.fromkeys(comparison.same_as.values()):
+        twins = [name for name, other in comparison.same_as.items() if other == first]
+        verb = "comes" if len(twins) == 1 else "come"
+        yield f"{quoted(twins)} {verb} to the same plan as {quoted([first])}."
+
+
+def _on_money(comparison: ComparisonResult) -> Iterator[str]:
+    like, order = comparison.shown, comparison.ranking.order
+    if like.question.goal.priced or not order:
+        return
+    plans = {name: comparison.standings[name].plan for name in order}
+    said = f"The options are ranked by {objective_name(like).lower()}, not by money"
+    totals = {
+        x: plan.money.total for x, plan in plans.items() if plan.money and not plan.unassigned.any()
+    }
+    cheapest = min(totals, key=totals.__getitem__, default=None)
+    if cheapest and comparison.others([cheapest]):
+        total = value_text(totals[cheapest], "money", like)
+        yield f"{said}: {quoted([cheapest])} costs least, {total}."
+        yield 'To rank by money, set objective = "cost".'
+    elif not like.plan.money and len({plan.is_open.sum() for plan in plans.values()}) > 1:
+        yield f"{said}, so a further site counts as free."
+
+
+def _cut_short(comparison: ComparisonResult) -> Iterator[str]:
+    if names := [name for name, x in comparison.results.items() if stop_text(x.proof.stopped)]:
+        searches = count_text(len(names), "option")
+        yield f"The search was cut short for {searches}, {quoted(names)}; more time may do better."
