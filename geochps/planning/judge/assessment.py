@@ -188,29 +188,37 @@ class Assessment:
         most_tours = np.max([[len(tours) for tours in day] for day in self.days.by_day], axis=0)
         return most_tours if self.days.vehicles is None else self.days.vehicles
 
-    def _travel(self, measure: Measure) -> float:
+    def _travel_of_lines(self, measure: Measure) -> Floats:
         question = self.question
         if not self.driving:
-            return float(self.carried @ self.trips(Metric(measure, question.shown.direction)))
+            return self.carried * self.trips(Metric(measure, question.shown.direction))
         driving = self.driving if measure == question.tour_measure else self._driving(measure)
-        return float(measure.of(*driving).sum())
+        return measure.of(*driving)
+
+    def _travel(self, measure: Measure) -> float:
+        return float(self._travel_of_lines(measure).sum())
 
     def supply_cost(self, price: Price) -> float:
         return float(self.demand @ self.question.supplied(price, self.nodes))
 
     @cached_property
+    def money_by_site(self) -> dict[str, Floats]:
+        """By each kind of `Money`."""
+        question, amount, price = self.question, self.sites.amount, self.question.price
+        return {
+            "sites": amount("site_cost") * self.is_open,
+            "trips": price.rate * self.by_site(self._travel_of_lines(price.measure)),
+            "supply": self.demand * question.supplied(question.supply_price, self.nodes),
+            "handling": amount("handling_cost") * self.load,
+            "one_off": amount("opening_cost") + amount("closing_cost") * ~self.is_open,
+        }
+
+    @cached_property
     def money(self) -> Money | None:
-        question, amount = self.question, self.sites.amount
-        if not question.request.has_prices:
+        if not self.question.request.has_prices:
             return None
-        return Money(
-            sites=float(amount("site_cost") @ self.is_open),
-            trips=question.price.rate * self._travel(question.price.measure),
-            supply=self.supply_cost(question.supply_price),
-            handling=float(amount("handling_cost") @ self.load),
-            one_off=float(amount("opening_cost").sum() + amount("closing_cost") @ ~self.is_open),
-            annuity=question.request.money.annuity,
-        )
+        sums = {kind: float(amounts.sum()) for kind, amounts in self.money_by_site.items()}
+        return Money(**sums, annuity=self.question.request.money.annuity)
 
     @cached_property
     def objective(self) -> float:

@@ -86,6 +86,21 @@ def share_table(plan: Assessment) -> DataFrame:
     return DataFrame(columns)
 
 
+def share_details(plan: Assessment, rows: DataFrame) -> DataFrame:
+    """Beside each line of `share_table`: whose it is, how much, and how `rows` are served today."""
+    question, layer = plan.question, plan.question.demand.layer
+    row, _, share, _ = _by_row(question.demand, plan.lines)
+    share = np.where(share > 1 - 1e-12, 1.0, share)
+    weight = layer.weights[question.column][row] * share
+    details: dict[str, Any] = {"name": layer.names[row]}
+    if "customer_column" in layer.labels:
+        details["customer"] = layer.labels["customer_column"][row]
+    details["load"] = weight
+    if "load" in layer.quantities:
+        details |= {"load": layer.quantities["load"][row] * share, "weight": weight}
+    return DataFrame(details | {x: rows[x].to_numpy()[row] for x in ("site_before", "cost_before")})
+
+
 def unserved_table(question: Question) -> DataFrame:
     demand, layer = question.demand, question.demand.layer
     weight, reasons = demand.unserved_weights(question.column), demand.unserved_reasons

@@ -16,11 +16,13 @@ from geochps.report.files.own_files import OwnFiles
 from geochps.storage.atomic import check_targets, check_unlocked, replacing_in
 
 if TYPE_CHECKING:
+    from folium import Map
     from geopandas import GeoDataFrame
     from pandas import DataFrame
 
     from geochps.planning.result import Result
     from geochps.planning.sweep.how_many import SweepResult
+    from geochps.report.files.option_sheets import Compared
 
 # The first release documented that it replaces these. Later outputs are in `own_files.GUARDED`.
 ALWAYS_REPLACED = (
@@ -85,6 +87,13 @@ def save_sweep(sweep: "SweepResult", folder: Path) -> None:
         _write_data(scratch, own, chosen, _sweep_sites(sweep), sweep)
 
 
+def save_comparison(compared: "Compared", shown: "Result", page: "Map", folder: Path) -> None:
+    """The data files are those of the plan that is `shown`."""
+    with _writing(folder, compared.input_paths) as (scratch, own):
+        page.save(scratch / "map.html")
+        _write_data(scratch, own, shown, shown.sites, compared=compared)
+
+
 @contextmanager
 def _making_catchments(result: "Result") -> Iterator[None]:
     """On another core, while the page is made. If that fails, so does the next use of them."""
@@ -127,13 +136,14 @@ def _write_data(
     plan: "Result",
     sites: "GeoDataFrame",
     sweep: "SweepResult | None" = None,
+    compared: "Compared | None" = None,
 ) -> None:
     """In a sweep, `plan` is the chosen one and `sites` are those of all."""
     from geochps.planning.study_file.writing import repeating, study_text
     from geochps.report.files.gis_files import write_geojson, write_geopackage
     from geochps.report.files.plan_workbook import write_workbook
 
-    text = json.dumps((sweep or plan).summary, indent=2, allow_nan=False)
+    text = json.dumps((sweep or compared or plan).summary, indent=2, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
     write_geojson(folder / "sites.geojson", sites)
 
@@ -145,10 +155,13 @@ def _write_data(
     for name, table in {"Sites": sites.drop(columns=sites.geometry.name), **tables}.items():
         write_csv(folder / own.name(f"{name.lower()}.csv"), list(table.columns), rows_of(table))
     sheets = {"Sites": _all_sites(plan), **tables}
-    write_workbook(folder / own.name("plan.xlsx"), plan, sheets, sweep, own.name)
+    write_workbook(folder / own.name("plan.xlsx"), plan, sheets, sweep or compared, own.name)
 
     name = own.name("study.toml")
-    text = study_text(*repeating(plan, sweep), own.folder / name)
+    if compared:
+        text = study_text("compare", compared.study.keys, own.folder / name, compared.study)
+    else:
+        text = study_text(*repeating(plan, sweep), own.folder / name)
     (folder / name).write_text(text, encoding="utf-8")
 
     # Last, since it holds the record of the others.

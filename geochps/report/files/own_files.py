@@ -15,8 +15,10 @@ from pathlib import Path
 
 from geochps.report.files.unrecorded import is_untouched, open_geopackage
 
+# Beside a run that writes none, such a file passes for nothing of ours, and needs no note.
+_SELDOM = ("options.csv", "assignment_details.csv")
 # Users may have a file of their own under any of these. A new kind of output is added here.
-GUARDED = ("plan.xlsx", "assignments.csv", "unserved.csv", "study.toml")
+GUARDED = ("plan.xlsx", "assignments.csv", "unserved.csv", "study.toml", *_SELDOM)
 RECORD_KEY = "GEOCHPS_FILES"
 
 
@@ -48,10 +50,10 @@ class OwnFiles:
         """On each file that was in the way, once the run's files are in place."""
         notes = []
         for name, ours in self._names.items():
-            if ours != name:
+            is_written = (self.folder / ours).exists()
+            if ours != name and (is_written or name not in _SELDOM):
                 path = self.folder / name
                 why = "is an input" if self._is_input(path) else "is your own or was edited"
-                is_written = (self.folder / ours).exists()
                 instead = f"This run's is {ours}" if is_written else "It does not describe this run"
                 notes.append(f"{path} {why}, so it was kept. {instead}.")
         return notes

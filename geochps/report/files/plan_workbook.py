@@ -6,10 +6,14 @@ from typing import Any
 
 import pandas as pd
 
+from geochps.planning.outcome.demand_tables import share_details
 from geochps.planning.result import Result
 from geochps.planning.sweep.how_many import SweepResult
-from geochps.report.files.csv_file import rows_of
-from geochps.report.files.spreadsheet import Heading, Share, Sheet, write_sheets
+from geochps.report.files.cost_sheets import CostSheets
+from geochps.report.files.csv_file import rows_of, write_csv
+from geochps.report.files.input_sheet import input_sheet
+from geochps.report.files.option_sheets import Compared, option_sheets
+from geochps.report.files.spreadsheet import Formula, Heading, Share, Sheet, write_sheets
 from geochps.report.wording import plan_figures as words
 from geochps.report.wording.consequences import business_case
 from geochps.report.wording.headlines import headline
@@ -20,40 +24,81 @@ from geochps.storage.plain_data import plain
 from geochps.text.units import MILE_M
 
 MOST_ROWS = 10_000  # of a table. A spreadsheet is some ten times slower to write than a CSV
+DETAILS = "assignment_details.csv"  # the sheet Assignments, where it is longer
 
-_TRIPS = ("mean_cost", "p90_cost", "worst_cost", "cost", "supply_trip")
-_SHARES = {"share", "share_within", "gap", "fullness", "fullness_before"}
+_TRIPS = ("mean_cost", "p90_cost", "worst_cost", "cost", "cost_before", "supply_trip")
+_SHARES = {"share", "share_within", "gap", "fullness", "fullness_before", "outside_share"}
+_FOLDED = ("lon", "lat", "snap_m")  # of use in a GIS
 
 
 def write_workbook(
     path: Path,
     result: Result,
     tables: Mapping[str, pd.DataFrame],
-    sweep: SweepResult | None = None,
+    whole: SweepResult | Compared | None = None,
     saved_as: Callable[[str], str] = str,
 ) -> None:
-    """`tables` are by the name of their sheet, which in lower case is that of their CSV file."""
-    sheets = [Sheet("Summary", (), list(_report(result, sweep)))]
+    """`tables` are by the name of their sheet, which in lower case is that of their CSV file.
+
+    Programs may read the first sheets and columns by position, so later ones come after them.
+    """
+    costs = CostSheets(result) if result.plan.money else None
+    sheets = [Sheet("Summary", (), list(_report(result, whole, costs.saving if costs else None)))]
     for name, table in tables.items():
-        if len(table) > MOST_ROWS:
-            pointer = (
-                f"This table has {len(table):,} rows, and a sheet here holds at most "
-                f"{MOST_ROWS:,}. All of them are in {saved_as(f'{name.lower()}.csv')}, "
-                "beside this workbook."
-            )
-            sheets.append(Sheet(name, (), [[pointer]]))
-        else:
+        has_details = name == "Assignments"
+        if len(table) <= MOST_ROWS:
             sheets.append(_table(name, table, result))
-    write_sheets(path, sheets)
+            sheets[-1] = _beside(sheets[-1], result) if has_details else sheets[-1]
+            continue
+        file = saved_as(f"{name.lower()}.csv")
+        if has_details and (costs or result.request.has_terms):  # A plain run is not kept waiting.
+            file, table = saved_as(DETAILS), table.join(_details(result))
+            write_csv(path.with_name(file), list(table.columns), rows_of(table))
+        pointer = (
+            f"This table has {len(table):,} rows, and a sheet here holds at most "
+            f"{MOST_ROWS:,}. All of them are in {file}, beside this workbook."
+        )
+        sheets.append(Sheet(name, (), [[pointer]]))
+    if isinstance(whole, Compared):
+        options = option_sheets(whole, _units(result))
+        values = [[getattr(cell, "value", cell) for cell in row] for row in options[0].rows]
+        header = options[0].header
+        values = [row + [None] * (len(header) - len(row)) for row in values]
+        write_csv(path.with_name(saved_as("options.csv")), header, values)
+        sheets += options
+    settings = (whole if isinstance(whole, SweepResult) else result).settings
+    write_sheets(path, [*sheets, *(costs.sheets if costs else ()), input_sheet(result, settings)])
 
 
-def _report(result: Result, sweep: SweepResult | None) -> Iterator[list[Any]]:
+def _details(result: Result) -> pd.DataFrame:
+    details = share_details(result.plan, result.assignments)
+    names = {site["label"]: site["name"] or words.site_name(site) for site in result.site_records}
+    place = list(details).index("site_before")
+    details.insert(place, "site_name", result.allocation["site"].map(names))
+    details.insert(place + 2, "site_before_name", details["site_before"].map(names))
+    return details if result.has_before else details.iloc[:, : place + 1]
+
+
+def _beside(sheet: Sheet, result: Result) -> Sheet:
+    details = _table(sheet.name, _details(result), result)
+    rows = [[*own, *more] for own, more in zip(sheet.rows, details.rows, strict=True)]
+    return sheet._replace(header=[*sheet.header, *details.header], rows=rows)
+
+
+def _report(
+    result: Result, whole: SweepResult | Compared | None, saving: Formula | None
+) -> Iterator[list[Any]]:
+    sweep = whole if isinstance(whole, SweepResult) else None
     sentences = [headline(result), *proof_sentences(result)]
     sentences += [*business_case(result), *basis(result)]
     if sweep:
         chosen = size_text(result.p, result)
         details = f"The sheet Sweep has every plan. The others describe the one with {chosen}."
         sentences[:0] = [sweep_headline(sweep), *sweep_verdicts(sweep), details]
+    if isinstance(whole, Compared):
+        name = next((name for name, plan in whole.plans.items() if plan is result), "")
+        details = f'Options, Futures and Option costs cover every option. The rest is "{name}".'
+        sentences[:0] = [*whole.sentences, details]
     if title := result.request.showing.title:
         yield [Heading(title)]
     yield from ([sentence] for sentence in sentences if sentence)
@@ -61,13 +106,15 @@ def _report(result: Result, sweep: SweepResult | None) -> Iterator[list[Any]]:
     yield []
     yield [Heading("Figure"), Heading(words.before_name(result)), Heading("After")]
     yield from (row for row in _figures(result) if row[1:] != [None, None])
+    if saving:
+        yield ["Saving in total cost", None, saving]
 
-    whole = sweep or result
-    if remarks := [x for x in (*result.notes, *whole.warnings) if x not in sentences]:
+    warnings = whole.summary["warnings"] if whole else result.warnings
+    if remarks := [x for x in (*result.notes, *warnings) if x not in sentences]:
         yield []
         yield from ([line] for line in (Heading("Notes"), *remarks))
     yield from ([], [Heading("Settings")])
-    for name, value in plain(whole.settings).items():
+    for name, value in plain((sweep or result).settings).items():
         yield [name, ", ".join(map(str, value)) if isinstance(value, list) else value]
 
 
@@ -103,7 +150,8 @@ def _table(name: str, table: pd.DataFrame, result: Result) -> Sheet:
             header.append(f"{key} (mi)")
             for row in rows:
                 row.append(row[place] / MILE_M if isinstance(row[place], float) else None)
-    return Sheet(name, header, rows)
+    folded = [place for place, key in enumerate(table.columns) if key in _FOLDED]
+    return Sheet(name, header, rows, folded=folded)
 
 
 def _units(result: Result) -> dict[str, str]:

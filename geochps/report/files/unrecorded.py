@@ -15,7 +15,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-_SHEETS = re.compile("Summary Sites Assignments( Unserved)?( Sweep)?")
+_SHEETS = re.compile("Summary Sites Assignments( Unserved)?( Sweep)?( Saving Costs)?( Inputs)?")
 _REMEDIES = (
     *("Fill in the coordinates.", "Fill in the codes.", "Correct them."),
     "Exchange the two coordinates: x is the longitude, and y the latitude.",

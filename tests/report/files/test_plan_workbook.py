@@ -16,7 +16,8 @@ from tests.report.town import AWKWARD
 
 
 def sheets(folder):
-    return {page.title: list(page.values) for page in openpyxl.load_workbook(folder / "plan.xlsx")}
+    book = openpyxl.load_workbook(folder / "plan.xlsx", data_only=True)
+    return {page.title: list(page.values) for page in book}
 
 
 def records(rows):
@@ -26,7 +27,7 @@ def records(rows):
 def test_the_workbook_has_the_plan_in_numbers(plan, tmp_path):
     save_plan(plan, tmp_path)
     book, summary = sheets(tmp_path), plan.summary
-    assert list(book) == ["Summary", "Sites", "Assignments", "Unserved"]
+    assert list(book) == ["Summary", "Sites", "Assignments", "Unserved", "Inputs"]
     figures = {row[0]: row[1:] for row in book["Summary"]}
     assert book["Summary"][0][0] == AWKWARD
     assert figures["Mean trip (m)"] == pytest.approx(
@@ -43,12 +44,34 @@ def test_the_workbook_has_the_plan_in_numbers(plan, tmp_path):
         (s["id"], s["demand"]) for s in every
     ]
     lines = pd.read_csv(tmp_path / "assignments.csv", dtype={"id": str, "site": str})
-    assert book["Assignments"][0] == ("id", "site", "share", "cost (m)")
+    assert book["Assignments"][0][:4] == ("id", "site", "share", "cost (m)")
     pd.testing.assert_frame_equal(
-        pd.DataFrame(book["Assignments"][1:], columns=lines.columns), lines, check_dtype=False
+        pd.DataFrame([x[:4] for x in book["Assignments"][1:]], columns=lines.columns),
+        lines,
+        check_dtype=False,
     )
     assert book["Assignments"][1][0] == "00001"
     assert [row["id"] for row in records(book["Unserved"])] == ["00999"]
+
+
+def test_each_assignment_has_its_customer_and_its_site_before(town, tmp_path):
+    request = town(load="forecast", capacity=400, split=True, scale_demand=2)
+    plan = run_site(request, 2)
+    save_plan(plan, tmp_path)
+    book = sheets(tmp_path)
+    lines = pd.DataFrame(records(book["Assignments"])).groupby("id")
+    given = pd.read_csv(request.sources.demand, dtype={"id": str}, index_col="id")
+    inputs = {row[0]: row[1] for row in book["Inputs"]}
+    assert inputs["Total orders, as read"] == given["orders"].sum()
+    assert (inputs["Left out"], inputs["demand"], inputs["capacity"]) == (18, "customers.csv", 400)
+    assert "private-folder" not in str(book)
+
+    given, first = given.drop("00999"), lines.first()
+    assert list(first["name"]) == list(given["name"])
+    assert list(lines["load (forecast)"].sum()) == pytest.approx(list(2 * given["forecast"]))
+    assert list(lines["weight (orders)"].sum()) == pytest.approx(list(2 * given["orders"]))
+    assert list(first["site_before_name"].iloc[[0, 11]]) == [AWKWARD, "North depot"]
+    assert list(first["site_before"].iloc[[0, 11]]) == ["A", "B"]
 
 
 def test_a_sweep_has_its_table(sweep, tmp_path):
@@ -70,6 +93,11 @@ def test_a_long_table_is_left_to_the_csv_file(plan, tmp_path, monkeypatch):
     ((pointer,),) = sheets(tmp_path)["Assignments"]
     assert ("144 rows" in pointer, "assignments.csv" in pointer) == (True, True)
     assert len(pd.read_csv(tmp_path / "assignments.csv")) == 144
+
+    save_plan(run_site(plan.question.study.asked(site_cost=1, unit_cost=1), 1), tmp_path)
+    assert "assignment_details.csv" in sheets(tmp_path)["Assignments"][0][0]
+    details = pd.read_csv(tmp_path / "assignment_details.csv")
+    assert details["load"].sum() == plan.summary["total_weight"]
 
 
 def test_text_stays_text_and_numbers_numbers(tmp_path):
