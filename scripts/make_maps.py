@@ -23,13 +23,14 @@ PAGES = {
     " --opening-cost 60k --discount 8% --stops-per-tour 10 --weight-per-stop 1.53"
     " --delivery-days 300 --stop-time 15min --shift 8h --vehicle-cost €0.9/km --vehicle-cost 32/h"
     " -p 3 --route-days 3",
+    "compare": "compare sample_data/study.toml",
 }
 TITLE = "Coquimbo and La Serena (illustrative warehouses and prices)"
 
 
 def main() -> None:
     for name, command in PAGES.items():
-        title = [] if name == "demo" else ["--title", TITLE]
+        title = [] if name in ("demo", "compare") else ["--title", TITLE]
         with tempfile.TemporaryDirectory() as out:
             words = [sys.executable, "-m", "geochps", *command.split(), *title, "--out", out]
             subprocess.run(words, cwd=ROOT, check=True)

@@ -46,4 +46,4 @@ def compare(
         return
     show_comparison(comparison._result)
     terminal.say()
-    terminal.say(f"Page: {output.out / 'map.html'} (the data files are beside it)", "bold")
+    terminal.say(f"Map: {output.out / 'map.html'} (the data files are beside it)", "bold")

@@ -11,6 +11,7 @@ from geochps import __version__
 from geochps.errors import InputError
 from geochps.options import Declaration, Group, declared
 from geochps.planning.option_groups.signatures import (
+    CompareArguments,
     EvaluateArguments,
     SiteArguments,
     SweepArguments,
@@ -22,7 +23,12 @@ from geochps.storage.atomic import replacing
 
 SOURCE = Path(__file__).resolve().parents[1] / "qgis_plugin"
 TOP_FOLDER = "geochps_qgis"
-ALGORITHMS = {"site": SiteArguments, "sweep": SweepArguments, "evaluate": EvaluateArguments}
+ALGORITHMS = {
+    "site": SiteArguments,
+    "sweep": SweepArguments,
+    "evaluate": EvaluateArguments,
+    "compare": CompareArguments,
+}
 _AT_THE_TOP = ("study", "demand", "weight", "existing", "p", "proposed", "target")
 _FIRST_P = {"site": 3, "sweep": "1-10"}
 
@@ -86,11 +92,12 @@ def _input(each: Declaration, algorithm: str) -> dict[str, Any]:
         "label": f"{label}, in {option.unit}" if option.unit else label,
         "help": worded(option.help),
         "type": getattr(each.types[0], "__name__", ""),
-        "default": default,
+        "default": None if each.is_required else default,
         "optional": each.default is None or bool(option.unit),
         "choices": each.choices,
         "shapes": option.shapes,
         "field_of": "PROPOSED" if is_of_proposed else option.field_of.upper(),
         "many": algorithm == "sweep" and each.name == "weight",
+        "has_flag": (algorithm, each.name) != ("compare", "study"),
         "advanced": option.dialog == "advanced",
     }

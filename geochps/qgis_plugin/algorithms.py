@@ -1,4 +1,4 @@
-"""The three algorithms. Each runs the command of the same name."""
+"""The algorithms. Each runs the command of the same name."""
 # ruff: noqa: N802
 
 from __future__ import annotations
@@ -78,13 +78,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         words = [*command.find_command(), self.name()]
         scratch = Path(tempfile.mkdtemp(prefix="geochps-", dir=QgsProcessingUtils.tempFolder()))
         try:
-            inputs = [each for each in self.parameterDefinitions() if not each.isDestination()]
-            has_all = all(each.name() in values for each in inputs)
-            if has_all and is_set(values.get("STUDY")):
-                feedback.pushInfo(_STUDY_HELP)
-            arguments = Arguments(values, context, feedback, scratch, is_from_dialog=has_all)
-            for definition in inputs:
-                words += arguments.of(definition)
+            words += self._words(values, context, feedback, scratch)
             words += ["--out", str(scratch / "out")]
             command.run(words, feedback)
             results = {}
@@ -96,6 +90,20 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
             return {name: place for name, place in results.items() if place}
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
+
+    def _words(
+        self,
+        values: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        scratch: Path,
+    ) -> list[str]:
+        inputs = [each for each in self.parameterDefinitions() if not each.isDestination()]
+        has_all = all(each.name() in values for each in inputs)
+        if has_all and is_set(values.get("STUDY")):
+            feedback.pushInfo(_STUDY_HELP)
+        arguments = Arguments(values, context, feedback, scratch, is_from_dialog=has_all)
+        return [word for definition in inputs for word in arguments.of(definition)]
 
 
 def _conflict(values: dict[str, Any]) -> str:
@@ -131,3 +139,24 @@ class SweepAlgorithm(StudyAlgorithm):
 class EvaluateAlgorithm(StudyAlgorithm):
     TITLE = "Evaluate proposed sites"
     HELP = "Scores your own sites, and says how far they fall short of the best plan with as many."
+
+
+class CompareAlgorithm(StudyAlgorithm):
+    TITLE = "Compare the options of a study"
+    HELP = (
+        "Makes a plan for each option of a study file, tries each in several futures, and says "
+        "which is best. With no options in the file, it asks the usual ones: today, reassign "
+        "only, add one, move one and the best of all. The layers hold the best option's plan. "
+        "The HTML map has them all, and prints as a paper for the board.\n"
+        "The study file names the files of data, and not the layers of this project. "
+        "The command writes one, study.toml, with every run."
+    )
+    OUTPUTS = outputs.COMPARISON
+
+    def shortHelpString(self) -> str:
+        return self.HELP
+
+    def _words(self, values: dict[str, Any], context: QgsProcessingContext, *_: Any) -> list[str]:
+        study = Path(self.parameterAsFile(values, "STUDY", context)).absolute()
+        address = self.parameterAsString(values, "SCHEDULER", context).strip()
+        return [str(study), *(["--scheduler", address] if address else [])]

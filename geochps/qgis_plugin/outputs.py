@@ -222,3 +222,14 @@ SWEEP: tuple[LayerOutput | FileOutput, ...] = (
     ),
     *PLAN,
 )
+COMPARISON: tuple[LayerOutput | FileOutput, ...] = (
+    LayerOutput(
+        "TABLE",
+        "Table of options",
+        "A row of figures for each option.",
+        "options.csv|option:AUTODETECT_TYPE=YES",
+        QgsProcessing.SourceType.TypeVector,
+        None,
+    ),
+    *PLAN,
+)

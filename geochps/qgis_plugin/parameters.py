@@ -44,7 +44,7 @@ def inputs(algorithm: str) -> Iterator[Definition]:
         definition = _definition(**option)
         if option["advanced"]:
             definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
-        yield _helped(definition, option["help"])
+        yield _helped(definition, option["help"], has_flag=option["has_flag"])
         # QGIS has no one kind of input for all that these two flags take.
         if option["name"] == "DEMAND":
             raster = QgsProcessingParameterRasterLayer(
@@ -65,7 +65,7 @@ def _definition(name: str, label: str, default: Any, optional: bool, **option: A
             shapes.append(_ROWS)
         return QgsProcessingParameterFeatureSource(name, label, shapes, optional=optional)
     if name == "STUDY":
-        return QgsProcessingParameterFile(name, label, optional=True, fileFilter=_STUDY_FILES)
+        return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=_STUDY_FILES)
     if option["field_of"]:
         parent, many = option["field_of"], option["many"]
         return QgsProcessingParameterField(
@@ -82,7 +82,7 @@ def _definition(name: str, label: str, default: Any, optional: bool, **option: A
     return QgsProcessingParameterString(name, label, default, optional=optional)
 
 
-def _helped(definition: Definition, help_text: str) -> Definition:
+def _helped(definition: Definition, help_text: str, has_flag: bool = True) -> Definition:
     # The command's messages name flags, so the help says which this is.
-    definition.setHelp(f"{help_text} ({flag_of(definition.name())})")
+    definition.setHelp(f"{help_text} ({flag_of(definition.name())})" if has_flag else help_text)
     return definition

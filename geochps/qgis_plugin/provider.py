@@ -7,7 +7,7 @@ from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithms import EvaluateAlgorithm, SiteAlgorithm, SweepAlgorithm
+from .algorithms import CompareAlgorithm, EvaluateAlgorithm, SiteAlgorithm, SweepAlgorithm
 from .command import SETTING, SETTING_LABEL
 
 
@@ -36,7 +36,7 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (SiteAlgorithm, SweepAlgorithm, EvaluateAlgorithm):
+        for algorithm in (SiteAlgorithm, SweepAlgorithm, EvaluateAlgorithm, CompareAlgorithm):
             self.addAlgorithm(algorithm())
 
 

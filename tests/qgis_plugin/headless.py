@@ -262,6 +262,19 @@ def try_study():
     }
 
 
+def try_compare():
+    path, files = (
+        HOME / "board.toml",
+        {"network": "streets", "demand": "customers", "candidates": "plots"},
+    )
+    keys = "".join(f"{key} = '{TOWN / name}.gpkg'\n" for key, name in files.items())
+    path.write_text(f"{keys}weight = 'parcels'\n[options.One]\np = 1\n[options.Two]\np = 2\n")
+    return run(
+        "compare",
+        {"STUDY": str(path), **dict.fromkeys(["SITES", "TABLE", "MAP"], "TEMPORARY_OUTPUT")},
+    )
+
+
 def try_cancel():
     outcome = run_instead('echo "Working as $$" >&2; exec sleep 800', cancel_at="Working")
     return {**outcome, "is_alive": Path("/proc", outcome["progress"][-1].split()[-1]).exists()}

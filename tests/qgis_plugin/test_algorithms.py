@@ -60,7 +60,8 @@ def test_the_zip_has_the_licence(plugin_zip):
 
 def test_every_parameter_has_help_and_stands_for_a_flag_of_its_command(tried):
     algorithms = tried("parameters")
-    assert set(algorithms) == {"site", "sweep", "evaluate"}
+    assert set(algorithms) == {"site", "sweep", "evaluate", "compare"}
+    assert algorithms["compare"].pop("STUDY")["help"]  # the command's argument
     for name, parameters in algorithms.items():
         flags = grid.flags_of_commands()[name]
         for parameter in parameters.values():
@@ -217,6 +218,17 @@ def test_a_study_file_yields_only_to_what_was_given(tried):
     assert script == "-p 3 --cost distance --no-split"
     ids = {site["id"] for site in results(outcome)["SITES"]}
     assert ids == grid.plot_ids(grid.best_plots(2, existing=()))
+
+
+def test_compare_gives_a_table_of_options_and_the_layers_of_the_best(tried):
+    outcome = tried("compare")
+    found = results(outcome)
+    assert [row["name"] for row in found["TABLE"]] == ["One", "Two"]
+    best = grid.best_plots(2, existing=())
+    assert {site["id"] for site in found["SITES"]} == grid.plot_ids(best)
+    travel = grid.PARCELS @ grid.trips_m(best, ())
+    assert found["TABLE"][1]["objective"] == pytest.approx(travel, rel=0.01)
+    assert 'The best option is "Two".' in " ".join(outcome["console"])
 
 
 def test_the_command_gets_none_of_the_variables_of_qgis(tried):

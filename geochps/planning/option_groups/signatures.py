@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated
 
-from geochps.options import Option, Table, declared
+from geochps.options import Group, Option, Table, declared
 from geochps.planning.option_groups.source_options import places
 from geochps.planning.request import StudyOptions
 
@@ -56,6 +56,17 @@ class EvaluateArguments(StudyOptions):
     proposed: Annotated[
         "Table | None", places("The sites to score.", "Proposed sites", brief=True)
     ] = None
+
+
+@dataclass(frozen=True)
+class CompareArguments(Group):
+    """For QGIS. All else is in the file."""
+
+    study: Annotated[
+        str,
+        Option("The study, with its options and futures, as TOML.", "FILE", label="Study file"),
+    ]
+    scheduler: Scheduler = None
 
 
 # Those of the other commands and of `geochps.solve`, which messages name too.
