@@ -10,6 +10,7 @@ from geochps.cli.flags import OutputOptions, argument
 from geochps.cli.progress_line import showing_progress
 from geochps.planning.option_groups.signatures import Scheduler
 from geochps.planning.study_file.reading import read_study
+from geochps.spelling import as_key, spelled, worded
 
 
 def compare(
@@ -39,11 +40,14 @@ def compare(
         comparison = geochps.compare(file, scheduler=scheduler)
         with noting() as of_files:
             comparison.save(output.out)
-    terminal.note([*comparison.notes, *of_files])
+    with spelled(as_key):
+        said = "" if output.json else worded(comparison._result.shown.own_trip_caveat)
+    terminal.note(x for x in (*comparison.notes, *of_files) if x != said)
     terminal.warn(comparison.warnings)
     if output.json:
         terminal.show_json(comparison.summary)
         return
-    show_comparison(comparison._result)
+    with spelled(as_key):
+        show_comparison(comparison._result)
     terminal.say()
     terminal.say(f"Map: {output.out / 'map.html'} (the data files are beside it)", "bold")

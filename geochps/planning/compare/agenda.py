@@ -67,7 +67,7 @@ class Agenda:
         self._settle_signs(tables)
         self.options = [self.option(name, keys) for name, keys in tables.items()]
         self.futures = [Forecast(*each) for each in file.futures.items()] or self._usual_futures()
-        self._warn_of_clashes()
+        self._warn()
 
     @contextmanager
     def about(self, option: str, future: str = "") -> Iterator[None]:
@@ -216,8 +216,13 @@ class Agenda:
     def _is_own(self, option: Alternative, key: str) -> bool:
         return key in option.keys and option.keys[key] != self._top.get(key)
 
-    def _warn_of_clashes(self) -> None:
+    def _warn(self) -> None:
         for option in self.options:
+            if option.name and not option.keys and option.builds:
+                self.warnings.append(
+                    f'"{option.name}" sets no key, so it is the best plan that the study allows. '
+                    "To change nothing, give it `p=0`."
+                )
             for future in self.futures:
                 if keys := [f"`{key}`" for key in future.keys if self._is_own(option, key)]:
                     self.warnings.append(

@@ -66,6 +66,7 @@ def _cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableCell]:
         like.question.goal.priced,
         comparison.gain(entry.name),
     )
+    serves_all = not result.plan.unassigned.any()
     objective = measured(standing.objective, standing, like)
     cells = {objective_name(like): TableCell(objective, "" if standing.counts else "amiss")}
     if today and gain and abs(gain) > 1e-9 * abs(today.objective):
@@ -80,18 +81,18 @@ def _cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableCell]:
         cells[heading] = TableCell(value_text(value, kind, result) if value else "")
 
     if not is_priced:
-        add("Total cost", money and money.total, "money")
+        add("Total cost", money.total if money and serves_all else None, "money")
     add("Paid once", money and money.one_off, "money")
     cells["Payback"] = _NONE
     if money and money.one_off and today and today.money and gain is not None:
-        if result.plan.unassigned.any() or today.unassigned.any():
+        if not serves_all or today.unassigned.any():
             cells["Payback"] = TableCell(MISSING)
         elif (saving := today.money.running - money.running) > 0:
             add("Payback", money.one_off / saving, "years")
         else:
             cells["Payback"] = TableCell("never")
     if "Mean trip" not in cells:
-        add("Mean trip", result.figures["mean_cost"].after, "trip")
+        add("Mean trip", result.figures["mean_cost"].after if serves_all else None, "trip")
     is_chosen = entry.option.reassigns and not (result.best or result.falls_short)
     cells["Gap"] = TableCell(gap_cell(result) if is_chosen else "")
     return cells
@@ -102,10 +103,12 @@ def _deeds(entry: Entry, comparison: ComparisonResult) -> str:
     if not (result and standing):
         return entry.reason
     if twin := comparison.same_as.get(entry.name):
-        return f"The same plan as {quoted([twin])}."
+        is_idle = not (result.plan.changes_sites or result.is_today)
+        why = "no change of sites helps" if result.proof.optimal else "no better one was found"
+        return f"The same plan as {quoted([twin])}{f': {why}' * is_idle}."
     if result.plan.changes_sites:
         text = _changes(result)
-    elif result.plan is result.today:
+    elif result.plan is result.today or result.today is result.reassigned:
         text = "changes nothing"
     else:
         text = "keeps the sites, and shares out the demand anew"
@@ -163,7 +166,7 @@ def futures_legend(comparison: ComparisonResult) -> str:
     name = objective_name(comparison.shown).lower()
     said = [
         "In a future each option keeps its sites, and the demand is shared out again.",
-        f"Its regret is how much worse its {name} is than that of the best option there.",
+        f"Its regret is how far it falls behind the best option there, in {name}.",
     ]
     if books := [x.name for x in comparison.entries if not x.option.reassigns]:
         said.insert(1, f"Only in {quoted(books)} does each row stay with its site.")

@@ -30,8 +30,10 @@ def measured(value: float, standing: Standing, like: Result) -> str:
 
 def apart(amount: float, standing: Standing, like: Result) -> str:
     """How far another objective lies above this one, or below. Money agrees with what is shown."""
-    own = standing.objective
-    if like.aim.figure.kind == "money" and min(own, abs(amount)) >= 100:
+    own, kind = standing.objective, like.aim.figure.kind
+    if kind == "share":
+        return f"{share_text(standing.plan.as_read(abs(amount)))[:-1]} points"
+    if kind == "money" and min(own, abs(amount)) >= 100:
         amount = round(own + amount) - round(own)
     return measured(abs(amount), standing, like)
 
@@ -53,11 +55,11 @@ def fault_text(standing: Standing) -> str:
 def decision(comparison: ComparisonResult) -> str:
     best, tied = comparison.recommended, comparison.tied
     if best is None:
-        return "No option serves all of the demand as promised."
+        return "No option serves all of the demand within the limits."
     if tied:
         return f"A tie between {quoted([best, *_one_for_each_plan(tied, comparison)])}."
     if comparison.margin is None and len(comparison.ranking.order) < len(comparison.entries):
-        return f"{quoted([best])} is the only plan that serves all of the demand as asked."
+        return f"{quoted([best])} is the only plan that serves all of the demand within the limits."
     return f"The best option is {quoted([best])}."
 
 
@@ -93,11 +95,7 @@ def _margin(comparison: ComparisonResult) -> Iterator[str]:
         yield f"{said}, and so has {quoted([margin.over])}."
     else:
         amount = apart(margin.amount, standing, like)
-        lead = (
-            f"{amount} of the demand more"
-            if is_share
-            else f"{amount} ({share_text(margin.share)}) less"
-        )
+        lead = f"{amount} more" if is_share else f"{amount} ({share_text(margin.share)}) less"
         yield f"{said}: {lead} than the next, {quoted([margin.over])}."
     doubts = {x: comparison.standings[x].doubt for x in comparison.tied}
     doubts = {x: doubt for x, doubt in doubts.items() if comparison.ranking.regrets[x]}
@@ -129,7 +127,7 @@ def _in_futures(comparison: ComparisonResult) -> Iterator[str]:
         where = _every(len(decided)) if len(decided) == len(rankings) else quoted(decided)
         yield f"{subject} is the best{', or ties,' * is_shared} in {where}."
     if failed := [name for name in rankings if name not in decided]:
-        yield f"In {quoted(failed)} no option serves all of the demand as promised."
+        yield f"In {quoted(failed)} no option serves all of the demand within the limits."
         yield from _least_short(comparison, best, failed[0]) if len(failed) == 1 else ()
     safest = comparison.least_regret
     if safest and comparison.others([safest]):
