@@ -20,15 +20,11 @@ def compare(
 
       geochps compare geochps-out/study.toml
 
-    FILE is a study file, such as the study.toml that every run writes. With no options in it,
-    the usual ones are asked: today, reassign only, add one, move one and the best of all. With
-    no futures, the volume and the transport price go a fifth up and down. To ask your own, add
-    tables that change its keys:
-
-      [options."Add two"]
-      p = 2
-      [futures."Fuel doubles"]
-      unit_cost = "0.8/km"
+    FILE is a study file, like the study.toml that each run writes.
+    With no options in it, the usual ones are asked: today, reassign only,
+    add one, move one and the best of all. With no futures, the volume and
+    the transport price go a fifth up and down. The last lines of a
+    study.toml show how to add your own.
     """
     with showing_progress():
         from geochps.report.files.folder import check_folder, noting

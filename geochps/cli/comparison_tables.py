@@ -14,8 +14,9 @@ from geochps.report.wording.plan_figures import objective_name
 if TYPE_CHECKING:
     from geochps.planning.compare.side_by_side import ComparisonResult
 
-_OPTIONS_ABREAST = 4
-_LONGEST_HEADING = 14  # a longer one folds
+Rows = list[dict[str, str]]
+_SPARED = ("Mean trip", "Paid once", "Payback")  # in this order, where the terminal is narrow
+_WIDEST_NAME = 24  # a longer one folds
 
 
 def show_comparison(comparison: ComparisonResult) -> None:
@@ -24,6 +25,9 @@ def show_comparison(comparison: ComparisonResult) -> None:
         {"Option": row.name, **{key: cell.text for key, cell in row.cells.items()}, "": row.mark}
         for row in rows
     ]
+    for heading in _SPARED:
+        if not _fits(table) and heading != objective_name(comparison.shown):
+            table = [{key: x for key, x in row.items() if key != heading} for row in table]
     terminal.show_table(table, words=["Option", ""])
     terminal.say()
     for row in rows:
@@ -45,17 +49,26 @@ def _show_futures(comparison: ComparisonResult) -> None:
     # Those that come to the same plan on the same terms share their standings.
     entries = list({id(x.futures): x for x in reversed(comparison.entries) if x.result}.values())
     entries.sort(key=comparison.entries.index)
-    for first in range(0, len(entries), _OPTIONS_ABREAST):
-        # The space keeps an option's name apart from the other headings.
-        some = entries[first : first + _OPTIONS_ABREAST]
-        cells = {f" {x.name}": words.future_cells(x, comparison) for x in some}
-        table = [
-            {
-                "Regret in": future,
-                **{name: x[future].text for name, x in cells.items()},
-                least: "" if first else best,
-            }
-            for future, best in leading.items()
-        ]
-        long = [name for name in [*cells, least] if len(name) > _LONGEST_HEADING]
-        terminal.show_table(table, words=["Regret in", *long])
+    # The space keeps an option's name apart from the other headings.
+    columns = {least: leading} | {
+        f" {x.name}": {name: cell.text for name, cell in words.future_cells(x, comparison).items()}
+        for x in entries
+    }
+    table: Rows = []
+    for heading, cells in columns.items():
+        wider = [row | {heading: cells[row["Regret in"]]} for row in table]
+        if table and not _fits(wider):
+            _show_regrets(table)
+            wider = []
+        table = wider or [{"Regret in": future, heading: text} for future, text in cells.items()]
+    _show_regrets(table)
+
+
+def _show_regrets(table: Rows) -> None:
+    long = [heading for heading in table[0] if len(heading) > _WIDEST_NAME]
+    terminal.show_table(table, words=["Regret in", *long])
+
+
+def _fits(table: Rows) -> bool:
+    widths = (max(len(key), *(len(row[key]) for row in table)) for key in table[0])
+    return sum(min(width, _WIDEST_NAME) + 2 for width in widths) - 2 <= terminal.console().width

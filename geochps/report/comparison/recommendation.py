@@ -97,6 +97,8 @@ def _margin(comparison: ComparisonResult) -> Iterator[str]:
         amount = apart(margin.amount, standing, like)
         lead = f"{amount} more" if is_share else f"{amount} ({share_text(margin.share)}) less"
         yield f"{said}: {lead} than the next, {quoted([margin.over])}."
+    if margin and not comparison.tied and margin.amount <= standing.doubt:
+        yield "That is within its own gap, but no tie: the others are proved unable to match it."
     doubts = {x: comparison.standings[x].doubt for x in comparison.tied}
     doubts = {x: doubt for x, doubt in doubts.items() if comparison.ranking.regrets[x]}
     if bounded := [x for x, doubt in doubts.items() if math.isfinite(doubt)]:

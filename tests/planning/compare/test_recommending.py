@@ -76,6 +76,17 @@ def test_a_margin_within_the_gap_of_the_one_behind_is_a_tie(folder, monkeypatch,
     assert comparison.verdict.startswith('A tie between "Two" and "One".') == is_tie
 
 
+def test_the_gap_of_the_one_ahead_makes_no_tie(folder, monkeypatch):
+    def with_a_gap(solve, problem, p, *rest):
+        solution = solve(problem, p, *rest)
+        return replace(solution, bound=1.0, optimal=False) if p else solution
+
+    with_answers(monkeypatch, with_a_gap)
+    comparison = folder.compare(TWO, {"Same": {}}, **MONEY)
+    assert comparison.summary["tied_with"] == []
+    assert "within its own gap, but no tie" in comparison.verdict
+
+
 def test_more_freedom_never_ends_behind_less(folder, monkeypatch):
     def poor_unless_limited(solve, problem, p, *rest):
         if p is not None:
