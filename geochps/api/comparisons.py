@@ -87,10 +87,15 @@ class Comparison:
         return comparison_map(self._result)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write map.html, plan.xlsx, summary.json, study.toml and the best plan's data files."""
-        folder = as_source(folder)
-        folder.mkdir(exist_ok=True)
-        self.map().save(folder / "map.html")
+        """Write map.html, plan.xlsx, summary.json, options.csv and the best plan's data files."""
+        from geochps.report.files.folder import save_comparison
+        from geochps.report.files.option_sheets import Compared
+
+        result = self._result
+        compared = Compared(
+            result.file, result.summary, result.results, verdict(result), result.today
+        )
+        save_comparison(compared, result.shown, self.map(), as_source(folder))
 
     def __repr__(self) -> str:
         notes = f" See .warnings ({len(self.warnings)})." if self.warnings else ""

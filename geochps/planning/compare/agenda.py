@@ -153,7 +153,7 @@ class Agenda:
             raise InputError(f"reassign = false changes nothing at all. Leave out `{changes[0]}`.")
         return request.changed(close=None, keep=None, require=None)
 
-    def usual_options(self, study: Study) -> list[Alternative]:
+    def take_usual_options(self, study: Study) -> None:
         """Today, reassign only, add one, move one and the best of all, where each can be asked."""
         request, count, (own,) = study.request, len(study.existing), self.options
         goal, has_books = (
@@ -173,7 +173,7 @@ class Agenda:
             tables["Add one" if count else "One site"] = {"p": 1, "close": None, "keep": None}
             tables |= {"Move one": {"p": 1, "close": 1}} if free else {}
         if own.proposed is not None:
-            tables["The proposal"] = {}
+            tables["The proposal"] = {"proposed": own.proposed}
         if goal.priced:
             tables["Best of all"] = {
                 "p": p or None,
@@ -190,8 +190,10 @@ class Agenda:
                 f"{self.file.path} has no options, and with no `existing` sites there are no usual "
                 'ones. Add `p=3` at its top, or tables such as [options."Three sites"] with `p=3`.'
             )
+        needed = {"p", *self.file.keys}  # a key that the study lacks need not be dropped
+        for name, keys in tables.items():
+            tables[name] = {key: x for key, x in keys.items() if x is not None or key in needed}
         self.options = [self.option(name, keys) for name, keys in tables.items()]
-        return self.options
 
     def _usual_futures(self) -> list[Forecast]:
         request = self.options[0].request

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from contextlib import closing
+from dataclasses import replace
 
 from geochps import progress
 from geochps.errors import InputError
@@ -39,7 +40,7 @@ def _compare(agenda: Agenda, pool: Pool) -> ComparisonResult:
     shared = SharedStudy(agenda, stopwatch)
     if not agenda.file.options:
         with agenda.about(""):
-            agenda.usual_options(shared.of(agenda.options[0]))
+            agenda.take_usual_options(shared.of(agenda.options[0]))
     budget, runs = Budget(agenda.options[0].request.searching.time_limit), []
     for option in agenda.options:
         with agenda.about(option.name):
@@ -69,7 +70,9 @@ def _compare(agenda: Agenda, pool: Pool) -> ComparisonResult:
     warnings = [*agenda.warnings, *futures.warnings]
     warnings += ["The comparison was interrupted, and its plans may be poor."] * budget.interrupted
     said = tuple(dict.fromkeys(map(worded, warnings)))
-    return ComparisonResult(agenda.file, entries, agenda.futures, said, stopwatch.seconds)
+    # The usual options are written out, so that the next study file can start from them.
+    file = replace(agenda.file, options={option.name: option.keys for option in agenda.options})
+    return ComparisonResult(file, entries, agenda.futures, said, stopwatch.seconds)
 
 
 class _Futures:

@@ -2,16 +2,14 @@
 
 import shlex
 from importlib.resources import files
-from pathlib import Path
 
 import folium
 import jinja2
 
-from geochps.options import as_tuple
 from geochps.planning.compare.side_by_side import ComparisonResult
-from geochps.planning.study_file.reading import Keywords
 from geochps.report.comparison import option_rows, recommendation
 from geochps.report.comparison.cost_bars import bar_keys, cost_bars
+from geochps.report.files.option_sheets import keys_text
 from geochps.report.map.maps import plans_map
 from geochps.report.map.panel import Front
 from geochps.report.wording.plan_figures import objective_name
@@ -43,7 +41,7 @@ def comparison_map(comparison: ComparisonResult) -> folium.Map:
             "bar_keys": bar_keys(bars),
             "futures": futures,
             "abreast": _FUTURES_ABREAST,
-            "keys_text": _keys_text,
+            "keys_text": keys_text,
         }
     )
     front = Front(
@@ -54,19 +52,3 @@ def comparison_map(comparison: ComparisonResult) -> folium.Map:
         f"compare {shlex.quote(comparison.file.path.name)}",
     )
     return plans_map(results, results.index(shown), front)
-
-
-def _keys_text(keys: Keywords) -> str:
-    """As in the file, but that files are named without their folders."""
-
-    def text(value: object) -> str:
-        return (
-            value.name
-            if isinstance(value, Path)
-            else str(value).lower()
-            if isinstance(value, bool)
-            else str(value)
-        )
-
-    given = ((key, ", ".join(map(text, as_tuple(value)))) for key, value in keys.items())
-    return "; ".join(f"{key} = {value}" for key, value in given if value)

@@ -11,7 +11,7 @@ from geochps.planning.judge.assessment import Assessment
 from geochps.planning.judge.figures import FIGURES, Figure
 from geochps.planning.option_groups.money_options import USUAL_YEARS
 from geochps.planning.result import Result
-from geochps.report.files.spreadsheet import Formula, Heading, Cents, Share, Sheet, sum_of
+from geochps.report.files.spreadsheet import Cents, Formula, Heading, Share, Sheet, sum_of
 from geochps.report.wording import plan_figures as words
 from geochps.report.wording.consequences import site_statuses
 

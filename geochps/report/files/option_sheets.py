@@ -11,7 +11,7 @@ from geochps.planning.judge.assessment import Assessment
 from geochps.planning.result import Result
 from geochps.planning.study_file.reading import StudyFile
 from geochps.report.files.cost_sheets import kinds_of, site_costs, with_unit
-from geochps.report.files.spreadsheet import Formula, Cents, Share, Sheet, sum_of
+from geochps.report.files.spreadsheet import Cents, Formula, Share, Sheet, sum_of
 from geochps.report.wording.plan_figures import site_name
 
 _COSTS = "Option costs"
@@ -54,14 +54,14 @@ def _option(option: dict[str, Any], compared: Compared) -> list[Any]:
     return [
         name,
         name == compared.summary["recommended"],
-        _changes(compared.study.options.get(name, {})),
+        keys_text(compared.study.options.get(name, {})),
         result and int((result.plan.is_open & (result.plan.host < 0)).sum()),
         *(plan.get("objective"), plan.get("bound"), option.get("regret")),
         *(gap if gap is None else Share(gap), option.get("shortfall"), option.get("reason")),
     ]
 
 
-def _changes(keys: Mapping[str, Any]) -> str:
+def keys_text(keys: Mapping[str, Any]) -> str:
     """Files are named without their folders."""
 
     def text(value: Any) -> str:
@@ -81,7 +81,7 @@ def _futures(compared: Compared, of_objective: str, of_load: str) -> Sheet:
     rows = [
         [
             *(option["name"], future["name"]),
-            _changes(compared.study.futures.get(future["name"], {})),
+            keys_text(compared.study.futures.get(future["name"], {})),
             *map(future.get, figures),
         ]
         for option in compared.summary["options"]

@@ -10,9 +10,12 @@ from types import SimpleNamespace
 
 import pytest
 
+import geochps
 from geochps.errors import InputError
 from geochps.planning.jobs import run_sweep
 from geochps.planning.request import Request
+from geochps.planning.sweep import executors
+from tests.planning.compare import studies
 
 distributed = pytest.importorskip("distributed")
 config = pytest.importorskip("dask.config")
@@ -112,6 +115,19 @@ def test_terms_run_on_a_cluster_and_the_callers_client_is_left_alone(town, dask,
     assert distributed.default_client() is distributed.Client.current() is dask.client
     assert config.config == settings
     assert dask.client.submit(abs, -2).result(120) == 2
+
+
+def test_a_comparison_on_a_cluster_is_the_local_one(dask, tmp_path, monkeypatch):
+    dask.start_worker()
+    options = {"Today": {"p": 0}, "Any": {}, "Far": {"p": 1, "max_trip": "300m"}}
+    options["Anywhere"] = {"p": 2, "close": 1, "candidates": ""}
+    path = studies.Folder(tmp_path).write(options, **studies.MONEY, **studies.ROOM)
+    local = geochps.compare(path)
+    monkeypatch.delattr(executors, "solve")
+    remote = geochps.compare(path, scheduler=dask.address)
+    assert list(remote.reasons) == ["Far"]
+    assert remote.table.equals(local.table)
+    assert remote.futures.equals(local.futures)
 
 
 def test_a_scheduler_with_no_worker_is_named_and_so_is_one_that_goes_away(town, dask, monkeypatch):
