@@ -8,4 +8,5 @@ Takes a problem, p and a first plan. Gives a plan, and a bound on the worst trip
     set_cover, dominance            the question, made small
     vertex_weighting                the search that may answer yes
     cover_bound, cover_branching    the proofs of no
+    plan_listing                    both answers at once, where p is small
 """

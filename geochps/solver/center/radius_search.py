@@ -14,6 +14,7 @@ from geochps.arrays import Floats, Ints
 from geochps.solver.center.cover_bound import CoverRelaxation
 from geochps.solver.center.cover_branching import CoverTree
 from geochps.solver.center.critical_points import CriticalPoints
+from geochps.solver.center.plan_listing import PlanListing
 from geochps.solver.center.set_cover import SetCover
 from geochps.solver.center.vertex_weighting import VertexWeighting
 from geochps.solver.model.budget import Budget, OutOfTimeError
@@ -24,6 +25,10 @@ from geochps.solver.model.incumbent import Incumbent, report
 # Work is counted in entries of a cover, about a nanosecond each, so that no choice reads the clock.
 _FIRST_ROUND_WORK, _ROUND_WORK = 40_000_000, 320_000_000
 _PATIENCE_WHEN_CLOSE, _PATIENCE = 600_000_000, 2_500_000_000
+_WORK_PER_COVER, _WORK_PER_ENTRY_REDUCED = 1_000_000, 100
+_MOST_LISTED_P, _WORK_PER_LISTED_PAIR = 8, 40
+# Where a thin cover has under that share of p, branching is blind, and listing gets more work.
+_THIN_SHARE, _LISTING_LEAD = 0.8, 8
 _CLOSE_GAP = 0.005
 _LEAST_STEP = 0.001
 _OUT_OF_MEMORY = (
@@ -58,6 +63,11 @@ class RadiusSearch:
         self._walks: _Walks | None = None
         self._proof: _ProofState | None = None
         self._proof_step = _CLOSE_GAP
+        pairs = int(np.count_nonzero(problem.weight > 0)) * len(problem.candidates)
+        self._may_list = p <= _MOST_LISTED_P and 2 * pairs <= room
+        self._listing: PlanListing | None = None
+        # The listing needs every cost, so it starts once the rest has done as much work as that.
+        self._listing_turn, self._listing_lead = -_WORK_PER_LISTED_PAIR * pairs, 1
 
     @property
     def settled(self) -> bool:
@@ -86,6 +96,7 @@ class RadiusSearch:
                 before = self._ceiling
                 self.descend(0.0, 0.0, work, budget)
                 self.branch(2 * work, budget)
+                self.list_plans(3 * work, budget)
                 idle = idle + work if self._ceiling == before else 0
                 work = min(2 * work, _ROUND_WORK)
         return self.incumbent
@@ -96,6 +107,8 @@ class RadiusSearch:
 
     @property
     def _patience(self) -> int:
+        if self._listing_lead > 1:
+            return _PATIENCE // 4
         return _PATIENCE_WHEN_CLOSE if self._is_close else _PATIENCE
 
     def descend(self, step: float, last_step: float, work: int, budget: Budget) -> None:
@@ -103,7 +116,7 @@ class RadiusSearch:
 
         After a failure it shrinks, and a failure at `last_step` is the end.
         """
-        while not self.settled:
+        while self.list_plans(0, budget):
             budget.check()
             limit = self._ceiling * (1 - step)
             if limit <= self._bound:
@@ -155,6 +168,23 @@ class RadiusSearch:
             self._raise_bound(cover.next_cost)
             self._proof_step = min(2 * self._proof_step, 1.0)
 
+    def list_plans(self, work: int, budget: Budget) -> bool:
+        """Give the listing its turn, after that much other work. False once all is settled."""
+        self._listing_turn += self._listing_lead * work
+        if self._may_list and self._listing_turn > 0 and not self.settled:
+            if self._listing is None:
+                self._listing = PlanListing(self._problem, self._p, self._ceiling, budget)
+            listing = self._listing
+            until, self._listing_turn = listing.work + self._listing_turn, 0
+            while (sites := listing.search(self._ceiling, until, budget)) is not None:
+                self._judge(sites)
+            self._ceiling = min(self._ceiling, listing.limit)  # a trip may be rounded otherwise
+            self._listing_turn = min(until - listing.work, 0)
+            self._listing_lead = _LISTING_LEAD if listing.thin_cover < _THIN_SHARE * self._p else 1
+            if listing.is_finished:
+                self._raise_bound(listing.limit)
+        return not self.settled
+
     def _limit_to_refute(self) -> float:
         """Trees grow fast with the limit, so small steps cost little and give a bound sooner."""
         if self._is_close:
@@ -163,7 +193,10 @@ class RadiusSearch:
         return _between(self._bound, min(farthest, self._ceiling))
 
     def _cover(self, limit: float, budget: Budget) -> SetCover:
-        return SetCover.below(limit, self._critical.costs, self._latest, budget)
+        cover = SetCover.below(limit, self._critical.costs, self._latest, budget)
+        work = _WORK_PER_COVER + _WORK_PER_ENTRY_REDUCED * cover.covers.nnz
+        self._listing_turn += self._listing_lead * work
+        return cover
 
     def _raise_bound(self, bound: float) -> None:
         self._bound = max(self._bound, bound)
@@ -173,8 +206,8 @@ class RadiusSearch:
         if np.isfinite(self._value):
             report(self._value, self._bound)
 
-    def _offer(self, sites: Ints, limit: float, budget: Budget) -> bool:
-        """Judge a cover on all of the demand. False if it misses points, which turn critical."""
+    def _judge(self, sites: Ints) -> tuple[Floats, float]:
+        """Each point's trip and the worst, with the sites made up to p. Keeps a better plan."""
         self._latest = sites = filled(sites, self._p, self._latest)
         self._walks = None
         trips = self._problem.serving(sites).cost
@@ -182,13 +215,18 @@ class RadiusSearch:
         if worst < self._value:
             self._sites, self._value, self._ceiling = sites, worst, min(worst, self._ceiling)
             self._report()
+        return trips, worst
+
+    def _offer(self, sites: Ints, limit: float, budget: Budget) -> bool:
+        """Judge a cover on all of the demand. False if it misses points, which turn critical."""
+        trips, worst = self._judge(sites)
         if worst < limit:
             return True
         if self._critical.add_missed(trips, limit, self._ceiling, budget):
             self._raise_bound(self._critical.costs.least_worst())
             return False
         # There is no room for them, or a trip was summed in another order and rounded otherwise.
-        self._ceiling = min(self._ceiling, self._critical.costs.worst(sites))
+        self._ceiling = min(self._ceiling, self._critical.costs.worst(self._latest))
         return True
 
 
@@ -196,7 +234,7 @@ def exact_center(costs: Floats, p: int, start: Ints, budget: Budget) -> Incumben
     """The unconditional p-center of a matrix of points by sites, searched until it is proved."""
     points, sites = costs.shape
     problem = Capped(MatrixCosts(costs), np.arange(sites), np.full(points, np.inf), np.ones(points))
-    search = RadiusSearch(problem, p, start, np.random.default_rng(0), room=costs.size)
+    search = RadiusSearch(problem, p, start, np.random.default_rng(0), room=2 * costs.size)
     return search.run(budget, proving=True)
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from geochps.solver import Budget
 from geochps.solver.center.critical_points import CriticalPoints
+from geochps.solver.center.plan_listing import PlanListing
 from geochps.solver.center.radius_search import RadiusSearch
 from tests.solver.cases import cases, plane, unstructured
 
@@ -31,6 +32,31 @@ def test_the_bound_rises_to_the_optimum_and_never_past_it(case, no_route):
 @pytest.mark.parametrize("case", [unstructured(50, 20, p=4), plane(120, 22, p=4, q=2)])
 def test_it_does_so_where_it_has_to_branch(case):
     check_without_search(case)
+
+
+def check_listing(case, stride):
+    """From no limit at all, so that it has to go on where it was as the limit falls."""
+    problem, best = case.problem().capped(), case.best("center")
+    listing = PlanListing(problem, case.p, problem.worst(np.arange(0)), Budget())
+    while not listing.is_finished:
+        before = listing.limit
+        if (sites := listing.search(np.inf, listing.work + stride, Budget())) is not None:
+            assert len(sites) <= case.p
+            assert problem.worst(sites) == listing.limit < before
+    assert listing.limit == best
+
+
+@settings(max_examples=60)
+@given(cases() | cases(no_route_share=0.4), st.sampled_from([1, 10**9]))
+def test_listing_alone_ends_at_the_optimum(case, stride):
+    check_listing(case, stride)
+
+
+@pytest.mark.parametrize(
+    "case", [unstructured(130, 70, p=2), unstructured(70, 16, p=4), plane(128, 66, p=2, q=2)]
+)
+def test_it_does_so_where_sets_take_several_words(case):
+    check_listing(case, 500)
 
 
 @pytest.mark.parametrize("q", [0, 1])

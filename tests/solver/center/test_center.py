@@ -1,5 +1,6 @@
 """The center as a whole: wild numbers, published optima, little memory, and stopping."""
 
+import itertools
 import logging
 import signal
 
@@ -36,6 +37,20 @@ def test_many_points_and_few_plans_are_proved():
     case = Case(costs, np.ones(1200), [], 2)
     solution = case.solve(objective="center", prove=True)
     assert (solution.objective, solution.stopped) == (case.best("center"), "proved")
+
+
+@pytest.mark.parametrize(("p", "q"), [(1, 0), (2, 0), (2, 2), (3, 0)])
+def test_a_small_p_on_costs_with_no_geometry_is_proved_unasked(p, q):
+    random = np.random.default_rng(0)
+    costs, weights = random.integers(0, 1000, (300, 160)) * 1.0, random.integers(0, 9, 300) * 1.0
+    solution = Case(costs, weights, list(range(q)), p).solve(objective="center")
+    trips = np.minimum(costs[:, q:].T, costs[:, :q].min(axis=1, initial=1000))[:, weights > 0]
+    trips = trips.astype(np.int16)
+    best = min(
+        np.minimum(trips[list(some)].min(axis=0, initial=1000), trips).max(axis=1).min()
+        for some in itertools.combinations(range(len(trips)), p - 1)
+    )
+    assert (solution.objective, solution.stopped) == (best, "proved")
 
 
 @pytest.mark.parametrize("prove", [False, True])
