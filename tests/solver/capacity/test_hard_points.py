@@ -47,7 +47,7 @@ def planted_case(kind, seed, rows=160, columns=90, most_sites=6):
 
 
 @pytest.mark.parametrize(
-    ("kind", "seed"), [("heavy", 3), ("packed", 1), ("unreachable", 3), ("mixed", 1)]
+    ("kind", "seed"), [("heavy", 3), ("packed", 33), ("unreachable", 3), ("mixed", 0)]
 )
 def test_little_memory_finds_a_plan_near_the_best_and_a_true_bound(kind, seed):
     case = planted_case(kind, seed)

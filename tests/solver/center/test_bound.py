@@ -9,7 +9,7 @@ from geochps.solver import Budget
 from geochps.solver.center.critical_points import CriticalPoints
 from geochps.solver.center.plan_listing import PlanListing
 from geochps.solver.center.radius_search import RadiusSearch
-from tests.solver.cases import cases, plane, unstructured
+from tests.solver.cases import Case, cases, plane, unstructured
 
 
 def check_without_search(case):
@@ -57,6 +57,11 @@ def test_listing_alone_ends_at_the_optimum(case, stride):
 )
 def test_it_does_so_where_sets_take_several_words(case):
     check_listing(case, 500)
+
+
+def test_it_does_so_where_each_site_covers_just_its_share():
+    costs = np.c_[np.full(6, 5.0), np.where(np.eye(3).repeat(2, axis=0), 1.0, 9.0)]
+    check_listing(Case(costs, np.ones(6), [], 3), 1)
 
 
 @pytest.mark.parametrize("q", [0, 1])
