@@ -1,7 +1,6 @@
 """A TOML file's tables, and the line of each key, which the standard reader does not keep."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -32,6 +31,8 @@ _ADVICE = (
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], dict[Key, int]]:
+    import tomllib
+
     text = _text(path)
     statements = list(_statements(text, path))
     try:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from geochps import progress
 from geochps.errors import InputError, SaveWarning
-from geochps.report.files.csv_file import rows_of, write_csv
+from geochps.report.files.csv_file import write_frame
 from geochps.report.files.own_files import OwnFiles
 from geochps.storage.atomic import check_targets, check_unlocked, replacing_in
 
@@ -153,7 +153,7 @@ def _write_data(
     if sweep:
         tables["Sweep"] = _sweep_table(sweep)
     for name, table in {"Sites": sites.drop(columns=sites.geometry.name), **tables}.items():
-        write_csv(folder / own.name(f"{name.lower()}.csv"), list(table.columns), rows_of(table))
+        write_frame(folder / own.name(f"{name.lower()}.csv"), table)
     sheets = {"Sites": _all_sites(plan), **tables}
     write_workbook(folder / own.name("plan.xlsx"), plan, sheets, sweep or compared, own.name)
 

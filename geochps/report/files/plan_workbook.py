@@ -10,7 +10,7 @@ from geochps.planning.outcome.demand_tables import share_details
 from geochps.planning.result import Result
 from geochps.planning.sweep.how_many import SweepResult
 from geochps.report.files.cost_sheets import CostSheets
-from geochps.report.files.csv_file import rows_of, write_csv
+from geochps.report.files.csv_file import rows_of, write_csv, write_frame
 from geochps.report.files.input_sheet import input_sheet
 from geochps.report.files.option_sheets import Compared, option_sheets
 from geochps.report.files.spreadsheet import Formula, Heading, Share, Sheet, write_sheets
@@ -51,9 +51,9 @@ def write_workbook(
             sheets[-1] = _beside(sheets[-1], result) if has_details else sheets[-1]
             continue
         file = saved_as(f"{name.lower()}.csv")
-        if has_details and (costs or result.request.has_terms):  # A plain run is not kept waiting.
+        if has_details and not _is_plain(result):
             file, table = saved_as(DETAILS), table.join(_details(result))
-            write_csv(path.with_name(file), list(table.columns), rows_of(table))
+            write_frame(path.with_name(file), table)
         pointer = (
             f"This table has {len(table):,} rows, and a sheet here holds at most "
             f"{MOST_ROWS:,}. All of them are in {file}, beside this workbook."
@@ -70,8 +70,15 @@ def write_workbook(
     write_sheets(path, [*sheets, *(costs.sheets if costs else ()), input_sheet(result, settings)])
 
 
+def _is_plain(result: Result) -> bool:
+    """Such a run is quick, and is not kept waiting for what only a business case needs."""
+    return not (result.request.has_prices or result.request.has_terms)
+
+
 def _details(result: Result) -> pd.DataFrame:
     details = share_details(result.plan, result.assignments)
+    if _is_plain(result):
+        return details.iloc[:, : -1 if result.has_before else -2]
     names = {site["label"]: site["name"] or words.site_name(site) for site in result.site_records}
     place = list(details).index("site_before")
     details.insert(place, "site_name", result.allocation["site"].map(names))

@@ -1,15 +1,19 @@
 import csv
 import re
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from geochps.report.files.csv_file import write_csv
+from geochps.report.files.csv_file import write_csv, write_frame
 
 
 def written(path, *cells):
     write_csv(path, ["first", *(["more"] * (len(cells) - 1))], [cells])
+    by_rows = path.read_bytes()
+    write_frame(path, pd.DataFrame([cells], columns=["first", *(["more"] * (len(cells) - 1))]))
+    assert path.read_bytes() == by_rows
     with path.open(newline="", encoding="utf-8-sig") as stream:
         return list(csv.reader(stream))[1]
 
