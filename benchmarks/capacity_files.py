@@ -64,10 +64,22 @@ def _holmberg(numbers: np.ndarray) -> dict[str, Any]:
     return keywords | {"costs": costs, "loads": rest[:points]}
 
 
+def _cover(numbers: np.ndarray) -> dict[str, Any]:
+    rows, columns = map(int, numbers[:2])
+    costs, at = np.full((rows, columns), np.inf), 2 + columns
+    for row in range(rows):
+        count = int(numbers[at])
+        costs[row, numbers[at + 1 : at + 1 + count].astype(int) - 1] = 0.0
+        at += 1 + count
+    return {"costs": costs, "p": None, "site_costs": numbers[2 : 2 + columns]}
+
+
 _READERS = {
     "pmedcap": _pmedcap,
     "sjc": _lorena_senne,
     "p3038": _lorena_senne,
     "cap": _beasley,
     "holmberg": _holmberg,
+    "yang": _holmberg,
+    "cover": _cover,
 }

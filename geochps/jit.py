@@ -63,6 +63,11 @@ def inlined(function: Function) -> Function:
     return _njit(no_cpython_wrapper=True, forceinline=True)(function)
 
 
+def summing(function: Function) -> Function:
+    """Like `subroutine`, for one that may add up its terms in any order, and so several at once."""
+    return _njit(no_cpython_wrapper=True, fastmath={"reassoc", "nsz"})(function)
+
+
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool for each process, since threads do not survive a fork."""

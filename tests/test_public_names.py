@@ -84,7 +84,11 @@ def test_the_package():
         ("site", "network demand p", STUDY | SEARCH),
         ("sweep", "network demand p", STUDY | SEARCH | HOW_MANY),
         ("evaluate", "network demand proposed", STUDY | SEARCH),
-        ("solve", "costs p", SEARCH - {"memory"} | MATRIX),
+        (
+            "solve",
+            "costs p",
+            SEARCH - {"memory"} | MATRIX | names("sizes plots require service max_fill"),
+        ),
     ],
 )
 def test_the_arguments(name, positional, keywords):
@@ -105,10 +109,10 @@ def test_the_members_of_results(study):
         mean_cost_before unit bound gap optimal warnings map save
         closed money notes allocation unserved supply_routes graph tours
     """)
-    solver_s_own = names("facilities allocation")
+    solver_s_own = names("facilities facility_sizes allocation")
     assert public(geochps.solve([[1]], 1)) - solver_s_own == names("""
         sites objective objective_before bound gap optimal unserved_weight warnings seconds stopped
-        closed shortfall assignment
+        closed shortfall assignment sizes within_share
     """)
 
 

@@ -15,7 +15,9 @@ _ROUNDING = 1e-9
 
 def audit(problem: Problem, goal: Median, result: SearchResult) -> tuple[Allocation, float]:
     """Who serves whom, and the objective. Raises AssertionError if the search is at fault."""
-    facilities, claimed, bound = result.facilities, result.objective, result.bound
+    claimed, bound = result.objective, result.bound
+    _check_plots(problem, result)
+    problem, facilities = problem.built(result.facilities, result.sizes)
     if result.flows is None:
         lines = nearest_lines(problem, goal, facilities)
     else:
@@ -32,13 +34,33 @@ def audit(problem: Problem, goal: Median, result: SearchResult) -> tuple[Allocat
     return lines, objective
 
 
+def _check_plots(problem: Problem, result: SearchResult) -> None:
+    facilities = result.facilities
+    plots, hosts = (
+        problem.plots[facilities[facilities >= len(problem.existing)]],
+        problem.hosts[facilities],
+    )
+    _require((np.bincount(plots[plots >= 0]) < 2).all(), "it builds twice on one plot")
+    _require(np.isin(hosts[hosts >= 0], facilities).all(), "it enlarges a site that it closes")
+    if result.sizes is not None and problem.terms.sizes is not None:
+        _require(np.array_equal(result.sizes >= 0, problem.is_sized[facilities]), "a size is amiss")
+
+
 def check_count(problem: Problem, goal: Median, facilities: Ints, p: int | None) -> None:
-    """A plan that was solved for opens and closes no more than it may."""
+    """A plan that was solved for opens what it must, and opens and closes no more than it may."""
+    _require(
+        problem.is_required[facilities].sum() == problem.is_required.sum(),
+        "it lacks a required site",
+    )
     terms, closed = problem.terms, np.setdiff1d(np.arange(len(problem.existing)), facilities)
     new, most = np.count_nonzero(facilities >= len(problem.existing)), math.inf if p is None else p
     is_allowed = new <= most and (goal.priced or new - len(closed) <= most - terms.close)
     _require(is_allowed and len(closed) <= terms.close, "it has the wrong number of sites")
     _require(terms.keep is None or not terms.keep[closed].any(), "it closes a site that is kept")
+
+
+def check_promise(problem: Problem, lines: Allocation) -> None:
+    _require(problem.keeps_promise(lines), "it breaks the service level")
 
 
 def _require(holds: bool | np.bool_, fault: str) -> None:

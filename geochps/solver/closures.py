@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +13,7 @@ from geochps.errors import InputError
 from geochps.solver.capacity.capacitated_search import CapacitatedSearch
 from geochps.solver.capacity.cost_table import CostTable
 from geochps.solver.capacity.polish.transport import transport
+from geochps.solver.decided import with_standing
 from geochps.solver.entry import checked_search, solve
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.no_plan import NoPlanError
@@ -28,8 +30,12 @@ def best_closures(
 
     If no choice serves everyone, it is one that comes near.
     """
-    terms, may_close, is_priced = problem.terms, problem.may_close, search.goal.priced
-    standing = np.union1d(np.arange(len(may_close)), facilities).astype(np.int64)
+    standing: Ints = np.union1d(np.arange(len(problem.existing)), facilities).astype(np.int64)
+    terms, may_close, is_priced = (
+        problem.terms,
+        problem.enlarged(standing).may_close,
+        search.goal.priced,
+    )
     if terms.close > (count := int(may_close.sum())) and not is_priced:
         raise InputError(
             f"`close` is {terms.close:,}, but `keep` leaves only {count:,} of the existing "
@@ -37,20 +43,25 @@ def best_closures(
         )
     if not count:
         return standing
-    is_kept = np.append(~may_close, np.ones(len(standing) - len(may_close), np.bool_))
-    places = problem.facilities[standing]
-    built = Problem(problem.costs, problem.weights, places, places[:0], terms.of(standing, is_kept))
+    annexes, (built, standing) = (
+        standing[problem.hosts[standing] >= 0],
+        with_standing(problem, standing, are_all=True),
+    )
     every, choices = np.arange(len(standing)), []
-    with suppress(NoPlanError):
-        solution = solve(built, 0, search, budget)
-        if solution.stopped in ("proved", "stalled"):
-            return standing[solution.facilities]
-        choices.append(np.setdiff1d(every, solution.facilities))
+    for service in dict.fromkeys([terms.service, None]):
+        built = replace(built, terms=replace(built.terms, service=service, require=None))
+        with suppress(NoPlanError):
+            solution = solve(built, 0, search, budget)
+            if solution.stopped in ("proved", "stalled"):
+                return np.union1d(standing[solution.facilities], annexes)
+            choices.append(np.setdiff1d(every, solution.facilities))
+            break
     table = CapacitatedSearch(built, checked_search(built, search), budget).table(every)
     most = min(terms.close, count, len(standing) - 1)
     counts = range(0 if is_priced else most, most + 1)
     choices += _likely_closures(table, np.flatnonzero(may_close), counts)
-    return np.delete(standing, min(choices, key=lambda closed: _rank(table, closed)))
+    closed = min(choices, key=lambda closed: _rank(table, closed))
+    return np.union1d(np.delete(standing, closed), annexes)
 
 
 def _rank(table: CostTable, closed: Ints) -> tuple[float, float]:
@@ -62,7 +73,7 @@ def _likely_closures(table: CostTable, closable: Ints, counts: range) -> list[In
     tries = _MOST_CELLS // max(table.cost.size, _LEAST_CELLS)
     if sum(math.comb(len(closable), count) for count in counts) <= tries:
         return [np.array(some, np.int64) for n in counts for some in combinations(closable, n)]
-    steps, cost = [closable[:0]], np.minimum(table.cost, table.ceiling)
+    steps, cost = [closable[:0]], np.minimum(table.costs(np.arange(len(table.kind))), table.ceiling)
     while len(steps) <= counts[-1]:
         first, second = np.partition(cost, 1, axis=0)[:2]
         loss = np.bincount(cost.argmin(axis=0), second - first, len(cost)) - table.site_cost

@@ -61,6 +61,33 @@ class LimitedCosts(DerivedCosts):
         return [result for chunk in _chunks(sites, len(radius)) for result in scan_chunk(chunk)]
 
 
+class Misses(DerivedCosts):
+    """1 for each pair that is out of reach in other costs, or has no route, and 0 for the rest."""
+
+    def __init__(self, costs: Costs, within: float) -> None:
+        super().__init__(costs)
+        self._within = within
+
+    def of_demand(self, demand: Ints) -> "Misses":
+        return Misses(self._costs.of_demand(demand), self._within)
+
+    def two_nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        return _two_nearest(self, sites)
+
+    def scan(self, sites: Ints, radius: Floats, visit: Visit[Result]) -> list[Result]:
+        edge = np.where(radius > 0, np.nextafter(self._within, np.inf), 0.0)
+        points = np.flatnonzero(radius > 0).astype(np.int32)
+
+        def scan_chunk(chunk: Ints) -> list[Result]:
+            is_far = np.isinf(cost_matrix(self._costs, sites[chunk], edge)).T
+            blocks = pieces(points, 1 + _BLOCK_CELLS // len(chunk))
+            return in_parallel(
+                lambda rows: visit(rows, chunk, is_far[rows].astype(float, "C")), blocks
+            )
+
+        return [result for chunk in _chunks(sites, 9 * len(edge)) for result in scan_chunk(chunk)]
+
+
 class CustomerCosts(DerivedCosts):
     """The mean cost of each customer's points, or no route if one has none within `reach`.
 

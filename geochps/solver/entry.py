@@ -4,14 +4,17 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from geochps.arrays import Ints
 from geochps.checks import check_whole
 from geochps.errors import InputError
-from geochps.solver.audit import audit, check_count
+from geochps.solver.audit import audit, check_count, check_promise
+from geochps.solver.decided import check_required, remaining, restored, right_sized, with_standing
 from geochps.solver.model.budget import Budget
+from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 from geochps.solver.model.solution import SearchResult, Solution
@@ -38,17 +41,20 @@ def solve(
     search, is_plain = checked_search(problem, search), problem.is_plain(goal)
     if (p != 0 or not is_plain) and not problem.counted.any():
         raise InputError("No demand with a weight above 0 can be reached from any site.")
-    started = problem.candidates_at(start)[:p]
-    result, count = None, int(p or 0)
-    if is_plain:
-        result = plain_search(problem, count, search, budget, started)
-    elif problem.favours_nearest(goal) and not problem.terms.close:
-        with suppress(InputError):  # the other search may do with less memory
-            result = plain_if_it_fits(problem, count, search, budget, started)
-    if result is None:
-        from geochps.solver.capacity.out_of_reach import solve_within_reach
-
-        result = solve_within_reach(problem, p, search, budget, started)
+    check_required(problem, p)
+    count, required = int(p or 0), np.flatnonzero(problem.is_required)
+    if not len(required):
+        result = _searched(problem, p, search, budget, start)
+    else:
+        narrow, former = remaining(problem)
+        try:
+            result = _searched(narrow, p and p - len(required), search, budget, start)
+        except NoPlanError as error:
+            error.least_p = None if error.least_p is None else error.least_p + len(required)
+            raise
+        result = restored(result, narrow, goal, former, required)
+    if not goal.priced:
+        result = right_sized(problem, goal, result)
     check_count(problem, goal, result.facilities, p)
     warnings = result.warning, "" if goal.priced else _count_warning(problem, result, count)
     no_bound = (
@@ -58,12 +64,41 @@ def solve(
     return _solution(problem, search, budget, began, result, warnings, no_bound)
 
 
+def _searched(
+    problem: Problem, p: int | None, search: Search, budget: Budget, start: Sequence[int] | Ints
+) -> SearchResult:
+    goal, started = search.goal, problem.candidates_at(start)[:p]
+    count = min(int(p or 0), len(problem.candidates))
+    if problem.is_plain(goal):
+        return plain_search(problem, count, search, budget, started)
+    if not goal.priced and problem.terms.sizes is not None:  # nothing speaks against the largest
+        return _searched(problem.at_sizes(), p, search, budget, start)._replace(sizes=None)
+    is_slack = not problem.terms.close and "plots" not in problem.terms_in_force
+    if problem.favours_nearest(goal) and is_slack:
+        with suppress(InputError):  # the other search may do with less memory
+            if result := plain_if_it_fits(problem, count, search, budget, started):
+                return result
+    from geochps.solver.capacity.out_of_reach import solve_within_reach
+    from geochps.solver.capacity.service_level import solve_with_service
+
+    run = solve_within_reach if problem.terms.service is None else solve_with_service
+    return run(problem, p, search, budget, started)
+
+
 def allocate(
     problem: Problem, search: Search, facilities: Sequence[int] | Ints, budget: Budget
 ) -> Solution:
-    """The best allocation to just these facilities. If they cannot serve all, what they can."""
+    """The best sizes for just these facilities, and the best allocation to them.
+
+    If they cannot keep a service level, it is the best without it. If they cannot serve all, they
+    serve what they can.
+    """
     began, search = time.perf_counter(), checked_search(problem, search)
-    result = _allocated(problem, search, np.unique(facilities).astype(np.int64), budget)
+    given = np.unique(facilities).astype(np.int64)
+    if problem.is_sized[given].any() or (problem.hosts[given] >= 0).any():
+        result = _sized_and_allocated(problem, search, given, budget)
+    else:
+        result = _allocated(problem, search, given, budget)
     warning = f"{_SHORT * (result.objective is None)} {result.warning}".strip()
     return _solution(problem, search, budget, began, result, (warning,))
 
@@ -108,6 +143,32 @@ def checked_search(problem: Problem, search: Search) -> Search:
     return with_reach(problem, search)
 
 
+def _sized_and_allocated(
+    problem: Problem, search: Search, facilities: Ints, budget: Budget
+) -> SearchResult:
+    goal, (built, serving) = search.goal, problem.built(facilities, None)
+    largest = _allocated(built, search, serving, budget)._replace(facilities=facilities, sizes=None)
+    if not goal.priced or largest.objective is None:
+        decided = replace(
+            problem,
+            terms=replace(problem.terms, require=np.ones(len(problem.facilities), np.bool_)),
+        )
+        return right_sized(decided, goal, largest)
+    if not problem.is_sized[facilities].any() or not problem.counted.any():
+        return largest
+    from geochps.solver.capacity.capacitated_search import CapacitatedSearch
+
+    narrow, former = with_standing(problem, facilities, are_all=True)
+    is_kept = problem.keeps_promise(audit(problem, goal, largest)[0])
+    terms = replace(narrow.terms, close=0, service=narrow.terms.service if is_kept else None)
+    narrow = replace(narrow, terms=terms)
+    try:
+        result = CapacitatedSearch(narrow, search, budget.share(0.3)).solve(0, former[:0])
+    except NoPlanError:
+        return largest._replace(bound=None)
+    return restored(result, narrow, goal, former, facilities)
+
+
 def _allocated(
     problem: Problem, search: Search, facilities: Ints, budget: Budget, in_part: bool = True
 ) -> SearchResult:
@@ -117,7 +178,13 @@ def _allocated(
             return result
     from geochps.solver.capacity.capacitated_search import CapacitatedSearch
 
-    return CapacitatedSearch(problem, search, budget).allocate(facilities, in_part)
+    has_promise = problem.terms.service is not None
+    solver = CapacitatedSearch(problem, search, budget)
+    result = solver.allocate(facilities, in_part and not has_promise)
+    if result.objective is None and has_promise:
+        eased = replace(problem, terms=replace(problem.terms, service=None))
+        return _allocated(eased, search, facilities, budget, in_part)
+    return result
 
 
 def _objective_before(problem: Problem, search: Search, budget: Budget) -> float | None:
@@ -158,6 +225,8 @@ def _solution(
     """`no_bound` is the warning for a plan that was solved for, and strands some demand."""
     goal, facilities, bound, q = search.goal, result.facilities, result.bound, len(problem.existing)
     lines, objective = audit(problem, goal, result)
+    if no_bound:
+        check_promise(problem, lines)
     is_proved = bound is not None and bound == result.objective
     if is_proved:
         bound = objective
@@ -175,9 +244,15 @@ def _solution(
     if before == math.inf and np.array_equal(facilities, np.arange(q)):
         before = objective  # the same service has the same figure
     is_short = result.objective is None and not no_bound
+    sizes = result.sizes
+    if sizes is None:
+        largest = -1 if problem.terms.sizes is None else problem.terms.sizes.largest
+        sizes = np.where(problem.is_sized[facilities], largest, -1)
+    new = np.flatnonzero(facilities >= q)
+    new = new[np.argsort(problem.facilities[facilities[new]], kind="stable")]
     stopped = "interrupted" if budget.interrupted else "time-limit" if result.ran_out else "stalled"
     return Solution(
-        sites=np.sort(problem.facilities[facilities[facilities >= q]]).tolist(),
+        sites=problem.facilities[facilities[new]].tolist(),
         objective=objective,
         objective_before=before,
         bound=bound,
@@ -192,4 +267,7 @@ def _solution(
         else 0.0,
         facilities=facilities.tolist(),
         allocation=lines,
+        sizes=sizes[new].tolist(),
+        within_share=problem.within_share(lines),
+        facility_sizes=sizes.tolist(),
     )

@@ -1,6 +1,8 @@
 """The solver for a plain matrix of costs."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,11 +19,14 @@ from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 from geochps.solver.model.solution import Solution
-from geochps.solver.model.terms import Terms
-from geochps.solver.number_range import check_costs, check_weights, read_markers
+from geochps.solver.model.terms import MOST_SIZES, Sizes, Terms
+from geochps.solver.number_range import check_costs, check_weights, reach_in, read_markers
 from geochps.solver.objectives.cost import Cost
+from geochps.solver.objectives.coverage import Coverage
 from geochps.solver.objectives.median import Median
 from geochps.spelling import worded
+
+_SIZE_COLUMNS = "capacity", "cost", "handling_cost"
 
 
 def solve_matrix(
@@ -46,6 +51,11 @@ def solve_matrix(
     max_trip: float | None = None,
     close: int = 0,
     keep: ArrayLike | None = None,
+    sizes: Any = None,
+    plots: ArrayLike | None = None,
+    require: ArrayLike | None = None,
+    service: float | None = None,
+    max_fill: float | None = None,
 ) -> Solution:
     """Choose p new sites among the columns of a cost matrix.
 
@@ -54,13 +64,13 @@ def solve_matrix(
             need not be square or symmetric; inf means that there is no route, and so does a
             marker above 1e15, with a warning.
         p: How many new sites to choose. The existing ones never count towards it. With
-            `site_costs` it is an upper limit, or None for no limit.
+            `site_costs` or `sizes` it is an upper limit, or None for no limit.
         weights: One for each row; all 1 by default.
         existing: The columns that are open already, counted from 0. Never a mask.
         candidates: The columns that may be opened; by default all of the others.
         objective: "median" (least weight x cost), "center" (least worst cost) or "coverage"
             (most weight at a cost of at most `within`).
-        within: The reach for coverage, in the unit of `costs`.
+        within: The reach for coverage or for `service`, in the unit of `costs`.
         method: "hybrid", "ghs", "drezner" or "berman-simchi-levi".
         seed: The same seed gives the same answer, unless the time limit cuts in.
         time_limit: Seconds after which the best so far is returned. Ctrl-C does the same.
@@ -75,22 +85,34 @@ def solve_matrix(
         close: The plan ends with that many sites fewer than the existing ones and p, of which at
             most p are new. With `site_costs`, the most existing sites that may close.
         keep: The existing columns that never close.
+        sizes: Each new site takes one. A table with the columns "capacity", "cost" and perhaps
+            "handling_cost" (for each unit of load), or rows of those numbers in that order. The
+            capacity replaces the column's own, and the costs count as `site_costs` do.
+        plots: A number for each column, or -1. Of the candidates with one number, one opens at
+            most. If an existing site has it too, that candidate adds its capacity and cost to it.
+        require: The candidates that must open. They count towards p.
+        service: The share of the weight, such as 0.95, to be served at a cost of at most `within`.
+        max_fill: The share of each capacity that may be used, such as 0.9.
 
     Raises:
         InputError: An argument cannot be used; the message says why.
     """
-    if site_costs is not None and objective == Median.name:
+    choices = None if sizes is None else _sizes(sizes)
+    has_prices = site_costs is not None or (choices is not None and any(map(np.any, choices[1:])))
+    if has_prices and objective == Median.name:
         objective = Cost.name
-    search = Search(
-        objective, within, method, seed, prove, ghs=GhsParameters.from_mapping(ghs or {})
-    )
+    is_reach = service is None or objective == Coverage.name
+    parameters = GhsParameters.from_mapping(ghs or {})
+    search = Search(objective, within if is_reach else None, method, seed, prove, ghs=parameters)
     budget = Budget(time_limit)
     matrix, notes = checked_matrix(costs)
     opened = _columns("existing", () if existing is None else existing, matrix.shape[1])
     allowed: Ints = np.arange(matrix.shape[1])
     if candidates is not None:
         allowed = _columns("candidates", candidates, matrix.shape[1])
-    if search.goal.priced != (site_costs is not None):
+    if search.goal.priced != (site_costs is not None) and (
+        site_costs is not None or choices is None
+    ):
         raise InputError(
             "site_costs go with `objective=median` or `objective=cost`, which needs them."
         )
@@ -101,7 +123,7 @@ def solve_matrix(
         return (
             None
             if values is None
-            else _amounts(name, values, columns, "column", may_be_inf)[facilities]
+            else _amounts(name, values, columns, "columns of costs", may_be_inf)[facilities]
         )
 
     check_whole("`close`", close, 0)
@@ -110,15 +132,27 @@ def solve_matrix(
     source = MatrixCosts(matrix)
     terms = Terms(
         capacity=by_facility("capacities", capacities, may_be_inf=True),
-        load=None if loads is None else _amounts("loads", loads, rows, "row"),
+        load=None if loads is None else _amounts("loads", loads, rows, "rows of costs"),
         split=bool(split),
         max_trip=None if max_trip is None else source.widened(float(max_trip)),
         supply_cost=by_facility("supply_costs", supply_costs),
         site_cost=by_facility("site_costs", site_costs),
         close=int(close),
         keep=None if keep is None else _kept(_columns("keep", keep, columns), opened),
+        sizes=choices,
+        plot=None if plots is None else _plots(plots, columns)[facilities],
+        require=None if require is None else _required(require, columns, opened, allowed),
     )
-    weight = np.ones(rows) if weights is None else _amounts("weights", weights, rows, "row")
+    if service is not None:
+        if within is None:
+            raise InputError("`service` needs `within`, the cost that counts as in reach.")
+        check_number("`within`", within, 0)
+        terms = replace(terms, service=_share("service", service), within=reach_in(source, within))
+    if max_fill is not None:
+        terms = _filled(terms, _share("max_fill", max_fill))
+    weight = (
+        np.ones(rows) if weights is None else _amounts("weights", weights, rows, "rows of costs")
+    )
     with budget.catching_interrupt():
         try:
             solution = solve(Problem(source, weight, opened, allowed, terms), p, search, budget)
@@ -137,6 +171,69 @@ def _kept(keep: Ints, existing: Ints) -> Bools:
     if len(unknown := np.setdiff1d(keep, existing)):
         raise InputError(f"keep names column {unknown[0]}, which is not an existing site.")
     return np.isin(existing, keep)
+
+
+def _required(require: ArrayLike, count: int, existing: Ints, candidates: Ints) -> Bools:
+    columns = _columns("require", require, count)
+    if len(unknown := np.setdiff1d(columns, candidates)):
+        raise InputError(f"require names column {unknown[0]}, which is not a candidate.")
+    return np.isin(np.append(existing, candidates), columns)
+
+
+def _plots(plots: ArrayLike, count: int) -> Ints:
+    array = np.asarray(plots)
+    if array.shape != (count,) or array.dtype.kind not in "iu":
+        raise InputError(
+            f"plots must have a whole number for each of the {count:,} columns of costs."
+        )
+    return array.astype(np.int64)
+
+
+def _share(name: str, share: float) -> float:
+    check_number(f"`{name}`", share, 0)
+    if not 0 < share <= 1:
+        raise InputError(
+            f"`{name}` is {share:g}, but it must be a share above 0 and up to 1, such as 0.9."
+        )
+    return float(share)
+
+
+def _filled(terms: Terms, share: float) -> Terms:
+    capacity, sizes = terms.capacity, terms.sizes
+    if capacity is None and sizes is None:
+        raise InputError("`max_fill` is a share of a capacity. Give capacities or sizes.")
+    return replace(
+        terms,
+        capacity=None if capacity is None else share * capacity,
+        sizes=sizes and sizes._replace(capacity=share * sizes.capacity),
+    )
+
+
+def _sizes(sizes: Any) -> Sizes:
+    """From a DataFrame, a mapping of columns, mappings that are rows, or rows of numbers."""
+    if isinstance(sizes, list | tuple) and sizes and all(isinstance(row, Mapping) for row in sizes):
+        sizes = {key: [row.get(key, 0) for row in sizes] for key in set().union(*sizes)}
+    if hasattr(sizes, "keys"):
+        if unknown := sorted(map(str, set(sizes.keys()) - {"size", *_SIZE_COLUMNS})):
+            raise InputError(
+                f"sizes has a column {unknown[0]!r}. It takes size, {', '.join(_SIZE_COLUMNS)}."
+            )
+        columns = {key: sizes[key] for key in _SIZE_COLUMNS if key in sizes}
+    else:
+        rows = _numbers("sizes", sizes)
+        is_table = rows.ndim == 2 and rows.shape[1] <= len(_SIZE_COLUMNS)
+        columns = dict(zip(_SIZE_COLUMNS, rows.T, strict=False)) if is_table else {}
+    count = np.size(columns.get("capacity", []))
+    if not 0 < count <= MOST_SIZES:
+        raise InputError(
+            f"sizes must have 1 to {MOST_SIZES} rows, each with a capacity and a cost."
+        )
+    return Sizes._make(
+        _amounts(
+            f"sizes' {key}", columns.get(key, np.zeros(count)), count, "sizes", key == "capacity"
+        )
+        for key in _SIZE_COLUMNS
+    )
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:
@@ -178,7 +275,7 @@ def _amounts(
     array = _numbers(name, values).astype(np.float64)
     if array.shape != (count,):
         raise InputError(
-            f"{name} must have one number for each of the {count:,} {each}s of costs, "
+            f"{name} must have one number for each of the {count:,} {each}, "
             f"but its shape is {array.shape}."
         )
     if len(bad := np.flatnonzero(~((np.isfinite(array) | may_be_inf) & (array >= 0)))):

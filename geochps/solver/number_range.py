@@ -6,6 +6,7 @@ import numpy as np
 
 from geochps.arrays import Floats, greatest_finite
 from geochps.errors import InputError
+from geochps.solver.model.cost_sources import Costs
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 
@@ -65,14 +66,16 @@ def check_problem(problem: Problem) -> None:
     _check_greatest(greatest, "weight", "The greatest weight", "Use a larger unit.")
 
 
-def with_reach(problem: Problem, search: Search) -> Search:
-    """The search with a `within` that takes in the costs that differ from it only by rounding.
+def reach_in(costs: Costs, within: float) -> float:
+    """One that takes in the costs that differ from `within` only by rounding.
 
     A float32 of 0.1 is above 0.1, and one of 0.7 is below 0.7: each means what it is printed as.
     """
+    printed = float(str(within)) if isinstance(within, np.floating) else 0.0
+    return costs.widened(max(float(within), printed))
+
+
+def with_reach(problem: Problem, search: Search) -> Search:
     if search.within is None:
         return search
-    within = float(search.within)
-    if isinstance(search.within, np.floating):
-        within = max(within, float(str(search.within)))
-    return replace(search, within=problem.costs.widened(within))
+    return replace(search, within=reach_in(problem.costs, search.within))

@@ -19,9 +19,10 @@ from geochps.solver.objectives.median import Median
 
 
 def by_nearest(problem: Problem, goal: Median, facilities: Ints) -> SearchResult:
-    """The best use of these facilities, with no objective if it breaks a limit."""
+    """The best use of these facilities, with no objective if it breaks a limit or the promise."""
     lines = nearest_lines(problem, goal, facilities)
-    if left_out(problem, goal, lines).any() or not keeps_limits(problem, goal, lines):
+    is_kept = keeps_limits(problem, goal, lines) and problem.keeps_promise(lines)
+    if left_out(problem, goal, lines).any() or not is_kept:
         return SearchResult(facilities)
     objective = objective_of(problem, goal, facilities, lines)
     return SearchResult(facilities, None, objective, objective)

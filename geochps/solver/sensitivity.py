@@ -1,5 +1,6 @@
 """Questions about a plan: what each site is worth, where else it could stand, which comes first."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,9 @@ def site_worth(problem: Problem, search: Search, solution: Solution, budget: Bud
         return _in_opening_order(problem, search, facilities)
     from geochps.solver.capacity.capacitated_search import CapacitatedSearch
 
-    is_nearest = problem.favours_nearest(search.goal) and not solution.closed
+    problem, serving = problem.built(facilities, np.array(solution.facility_sizes, np.int64))
+    is_simple = len(serving) == len(facilities) and problem.terms.service is None
+    is_nearest = problem.favours_nearest(search.goal) and not solution.closed and is_simple
     if is_nearest and by_nearest(problem, search.goal, facilities).objective is not None:
         worth = _in_opening_order(problem, search, facilities)
         if not len(new) or not limits_may_matter(problem, search.goal, worth.facilities):
@@ -51,7 +54,10 @@ def site_worth(problem: Problem, search: Search, solution: Solution, budget: Bud
     carried = problem.weights[lines.point] * lines.share
     demand = np.bincount(lines.facility, carried, len(problem.facilities))
     new = new[np.lexsort((problem.facilities[new], -demand[new]))]
-    losses = CapacitatedSearch(problem, search, budget).losses(facilities, new)
+    if not problem.keeps_promise(lines):
+        problem = replace(problem, terms=replace(problem.terms, service=None))
+    losses, is_serving = np.full(len(new), np.nan), np.isin(new, serving)
+    losses[is_serving] = CapacitatedSearch(problem, search, budget).losses(serving, new[is_serving])
     return SiteWorth(new, np.empty(0), losses, [])
 
 

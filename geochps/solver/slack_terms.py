@@ -75,13 +75,13 @@ def _likely_strain(problem: Problem, p: int, search: Search, budget: Budget) -> 
     if terms.max_trip is not None:
         worst = problem.limit_trips(lines).max(initial=0.0)
         strain = max(strain, worst / max(terms.max_trip, 1e-200))
-    return max(float(strain), 1.0 if problem.customers_span_places else 1e-9)
+    return max(float(strain), 1.0 if problem.customers_span_places or terms.service else 1e-9)
 
 
 def _never_binds(problem: Problem, goal: Median, facilities: Ints) -> bool:
     """Whether each point may go to its nearest site in every plan that has these facilities."""
     terms = problem.terms
-    if problem.may_fill or problem.customers_span_places:
+    if problem.may_fill or problem.customers_span_places or terms.service:
         return False
     return terms.max_trip is None or (
         terms.limit_costs is None and by_nearest(problem, goal, facilities).objective is not None

@@ -25,8 +25,8 @@ from geochps.solver.capacity.direct import (
 from geochps.solver.capacity.formulation import Formulation
 from geochps.solver.capacity.full_pricing import price_all_sites
 from geochps.solver.capacity.hard_points import HardPointSearch, heavy_points
+from geochps.solver.capacity.polish.promise_search import split_search
 from geochps.solver.capacity.polish.rounding import rounded
-from geochps.solver.capacity.polish.split_points import SplitSearch
 from geochps.solver.capacity.polish.transport import priced_costs, transport
 from geochps.solver.capacity.table_search import TableSearch
 from geochps.solver.model.aggregation import aggregate
@@ -41,9 +41,8 @@ _SAMPLE_PATIENCE, _LAST_PATIENCE = 0.04, 0.12
 
 
 def needs_aggregation(model: Formulation, settings: SearchSettings) -> bool:
-    sites, points = model.shape
-    is_crowded = points > max(_MOST_SEARCHED_POINTS, 10 * model.open_count)
-    return is_crowded or sites * points > settings.cells
+    is_crowded = model.shape[1] > max(_MOST_SEARCHED_POINTS, 10 * model.open_count)
+    return is_crowded or model.cells > settings.cells
 
 
 class AggregatedSearch:
@@ -73,7 +72,7 @@ class AggregatedSearch:
         self._to_open, self._price = np.zeros((2, model.shape[0]))
         self._best: TablePlan  # on all of the demand, from the first offer on
         self._is_offered = self._lacks_routes = False
-        self._bound = 0.0
+        self._bound = self._toll = 0.0
         self._multiplier: Floats | None = None
 
     def _aggregate(self, count: int) -> None:
@@ -116,7 +115,13 @@ class AggregatedSearch:
                 order = np.concatenate([self._given, likely])
                 multiplier = search.root.best_multiplier
                 valuation = price_all_sites(
-                    self._coarse, multiplier, order, self._price, True, budget
+                    self._coarse,
+                    multiplier,
+                    order,
+                    self._price,
+                    True,
+                    budget,
+                    *self._side(search, sites),
                 )
                 self._to_open[:], self._to_open[order] = np.inf, valuation.to_open[order]
                 if self._coarse.shape == self._model.shape:  # nothing was aggregated
@@ -183,10 +188,20 @@ class AggregatedSearch:
         is_first = multiplier is None
         table, near = model.searchable(Budget() if is_first else budget, radius)
         starts = starts_for(model, start) if is_first else [start]
-        search = TableSearch(table, near, False, self._settings.random, starts, budget, multiplier)
+        search = TableSearch(
+            table, near, False, self._settings.random, starts, budget, multiplier, self._toll
+        )
         waiting = patience(model, Budget()) * (1.0 if search.best.excess else _SAMPLE_PATIENCE)
         search.run(waiting, budget.share(0.3), branching=False, reporting=False)
+        self._toll = search.root.toll
         return search
+
+    def _side(self, search: TableSearch, sites: Ints) -> tuple[float, Floats]:
+        """A sample's toll, and its plots' multipliers by site of the full problem."""
+        plot = self._model.sites.plot
+        by_plot = np.zeros(plot.max() + 2)
+        by_plot[plot[sites]], by_plot[-1] = search.root.plot_multiplier, 0.0
+        return search.root.toll, by_plot[plot]
 
     @property
     def _value(self) -> float:
@@ -209,8 +224,10 @@ class AggregatedSearch:
         pays than its group does, and never offers more than a kept site asks."""
         coarse, group, load = search.table, self._group, table.load
         sites, price = search.best.sites, search.root.price
-        priced = priced_costs(table, plan._replace(price=price[sites]))
-        coarse_priced = priced_costs(coarse, search.best._replace(price=price))
+        priced = priced_costs(table, plan._replace(price=price[sites], toll=search.root.toll))
+        coarse_priced = priced_costs(
+            coarse, search.best._replace(price=price, toll=search.root.toll)
+        )
         group_price = price[sites[coarse_priced.argmin(axis=0)]]
         mass = np.bincount(group, self._mass)[group]
         part = np.divide(self._mass, mass, out=np.zeros(len(mass)), where=mass > 0)
@@ -229,7 +246,15 @@ class AggregatedSearch:
         del full
         progress.stage("Bounding the full problem")
         order, is_exact = np.concatenate([self._given, self._new]), not self._price.any()
-        valuation = price_all_sites(self._model, multiplier, order, self._price, is_exact, budget)
+        valuation = price_all_sites(
+            self._model,
+            multiplier,
+            order,
+            self._price,
+            is_exact,
+            budget,
+            *self._side(search, sites),
+        )
         if self._multiplier is None or valuation.bound > self._bound:
             self._bound, self._multiplier = max(valuation.bound, self._bound), multiplier
         self._to_open = valuation.to_open
@@ -262,7 +287,7 @@ class AggregatedSearch:
         table, near = model.searchable(budget)
         start = np.searchsorted(sites, self._best.sites)
         search = TableSearch(
-            table, near, model.whole, settings.random, [start], budget, self._multiplier
+            table, near, model.whole, settings.random, [start], budget, self._multiplier, self._toll
         )
         best = renumbered(self._best, np.searchsorted(sites, np.arange(self._model.shape[0])))
         search.offer(best._replace(price=np.zeros(len(sites))))
@@ -288,7 +313,7 @@ class AggregatedSearch:
             near, np.argsort(self._to_open[near], axis=1, kind="stable"), axis=1
         )
         sites = np.union1d(best.sites, richest[:, : each * len(best.sites) // len(moving) - 1])
-        search = SplitSearch(*model.with_sites(sites).searchable(budget), budget)
+        search = split_search(*model.with_sites(sites).searchable(budget), budget, self._toll)
         plan = search.polish(
             search.allocate(np.searchsorted(sites, best.sites)), np.arange(len(sites))
         )

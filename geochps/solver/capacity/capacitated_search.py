@@ -11,13 +11,14 @@ from geochps.arrays import Floats, Ints
 from geochps.errors import InputError
 from geochps.solver.capacity import direct, feasibility
 from geochps.solver.capacity.aggregated_search import AggregatedSearch, needs_aggregation
-from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, CostTable, Flows, Limits, TablePlan
+from geochps.solver.capacity.cost_table import CostTable, Flows, Limits, TablePlan
 from geochps.solver.capacity.direct import Outcome, SearchSettings, full_table, renumbered
 from geochps.solver.capacity.formulation import NOWHERE, Formulation
 from geochps.solver.capacity.polish.transport import transport
 from geochps.solver.capacity.tidying import least_changed, with_short_trips
+from geochps.solver.capacity.ways_to_build import WaysToBuild
 from geochps.solver.model.budget import Budget, OutOfTimeError
-from geochps.solver.model.cost_sources import MatrixCosts
+from geochps.solver.model.cost_sources import MatrixCosts, cost_matrix
 from geochps.solver.model.incumbent import reporting_from
 from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
@@ -35,7 +36,9 @@ class CapacitatedSearch:
     def __init__(self, problem: Problem, search: Search, budget: Budget) -> None:
         self._problem, self._search, self._budget = problem, search, budget
         self._terms, self._goal, self._q = problem.terms, search.goal, len(problem.existing)
-        self._model, self._members = feasibility.formulate(problem, self._goal)
+        plain, self._members = feasibility.formulate(problem, self._goal)
+        self._ways = WaysToBuild(problem, plain, self._goal.priced)
+        self._model = self._ways.model
         self._nowhere = np.flatnonzero(self._model.sites.place == NOWHERE)
         self._settings = partial(SearchSettings, search)
         self.tried: Ints | None = None  # the sites of a plan that might do with longer trips
@@ -46,24 +49,29 @@ class CapacitatedSearch:
         self._settings().check_room(*model.shape)
         is_real = model.sites.place != NOWHERE
         reach = self._problem.reach(self._goal)
-        trips = MatrixCosts(self._problem.trips_from(sites[is_real], reach).T)
+        trips = MatrixCosts(self._problem.trips_from(self._ways.serving(sites[is_real]), reach).T)
         place = np.where(is_real, np.cumsum(is_real) - 1, NOWHERE)
-        costs = feasibility.member_costs(self._problem, self._goal, self._members, trips)
-        return replace(model, costs=costs, sites=model.sites._replace(place=place))
+        costs = feasibility.member_costs(self._problem, self._members, trips, reach)
+        if service := model.service:
+            everywhere = np.full(model.shape[1], np.inf)
+            misses = cost_matrix(service.misses, model.sites.place, everywhere)
+            service = service._replace(misses=MatrixCosts(misses.T))
+        return replace(model, costs=costs, sites=model.sites._replace(place=place), service=service)
 
     def _fixed(self, facilities: Ints) -> tuple[Formulation, Ints]:
         """The same with all of them open, and its sites as the whole model numbers them."""
-        sites = np.append(facilities, self._nowhere)
+        sites = np.append(self._ways.sites_of(facilities), self._nowhere)
         return self._routed(sites).fixed(np.arange(len(sites))), sites
 
     def solve(self, p: int | None, start: Ints, known: Ints | None = None) -> SearchResult:
         """`start` holds positions among the candidates, and `known` facilities that will do."""
-        model = self._model
-        limits = feasibility.limits_for(model, self._terms, p, self._goal.priced)
+        ways, terms, roomiest = self._ways, self._terms, self._ways.roomiest
+        limits = feasibility.limits_for(roomiest, terms, p, self._goal.priced, ways.has_annexes)
         self.tried = self._fewest_changes(limits._replace(most=limits.most - limits.most_new))
-        feasibility.check_reach(self._problem, self._goal, model, self._members)
+        feasibility.check_reach(self._problem, self._goal, self._model, self._members)
         self.tried = None
-        model = replace(model, limits=feasibility.checked_limits(model, self._members, limits))
+        limits = feasibility.checked_limits(roomiest, terms, self._members, limits)
+        model = ways.limited(limits)
         if model.open_count > _MOST_OPEN_SITES:
             raise InputError(
                 "With capacities, prices or closures a plan may have "
@@ -72,11 +80,11 @@ class CapacitatedSearch:
         if self._q:  # now, while there is time for it
             self._served_by(np.arange(self._q))
         with reporting_from(model.total):
-            outcome = self._best(model, self._q + start[: limits.most_new])
+            outcome = self._best(model, limits, self._q + start[: limits.most_new])
         if outcome.plan.excess and known is not None:
             outcome = outcome._replace(plan=self._served_by(known).plan)
         if outcome.plan.excess:
-            self.tried = outcome.plan.sites
+            self.tried = ways.built(outcome.plan.sites)[0]
             raise self.refusal(bool(np.isinf(outcome.bound)))
         plan = self._tidied(outcome.plan)
         bound = plan.value if outcome.bound == outcome.plan.value else outcome.bound
@@ -85,10 +93,10 @@ class CapacitatedSearch:
     def refusal(self, is_proved: bool) -> NoPlanError:
         return feasibility.no_plan(self._model, self._terms, is_proved, self._search, self._budget)
 
-    def _best(self, model: Formulation, started: Ints) -> Outcome:
-        existing, limits = np.arange(self._q), model.limits
-        settings = self._settings(self._search.prove)
-        if not limits.most or not self._members.nnz:  # with nothing in reach, any sites will do
+    def _best(self, model: Formulation, limits: Limits, started: Ints) -> Outcome:
+        existing, settings = np.arange(self._q), self._settings(self._search.prove)
+        has_choice = limits.most or self._problem.is_sized[: self._q].any()
+        if not has_choice or not self._members.nnz:  # with nothing in reach, any sites will do
             return self._served_by(self._fewest_changes(limits), settings.proving)
         start, budget = np.concatenate([started, existing]), self._budget.share(0.95)
         if needs_aggregation(model, settings):
@@ -101,8 +109,8 @@ class CapacitatedSearch:
         return outcome
 
     def _fewest_changes(self, limits: Limits) -> Ints:
-        kind = self._model.sites.kind[: self._q]
-        old = np.flatnonzero((kind == KEPT) | (np.cumsum(kind == CLOSABLE) <= limits.most))
+        may_close = self._problem.may_close
+        old = np.flatnonzero(~may_close | (np.cumsum(may_close) <= limits.most))
         return old if len(old) else np.array([self._q])
 
     def _served_by(self, facilities: Ints, proving: bool = False) -> Outcome:
@@ -127,13 +135,14 @@ class CapacitatedSearch:
         if not in_part:
             return SearchResult(facilities)
         # Leaving a unit of load out costs more than any chain of moves that could take it in.
-        model, load = self._fixed(facilities)[0], self._model.points.load
+        (model, sites), load = self._fixed(facilities), self._model.points.load
         cost = full_table(model, self._settings()).cost
         size = np.maximum(load, 1e-6 * (load.max() or 1.0))
         dearest = np.where(np.isfinite(cost), cost, 0.0).max(axis=0) / size
         easier = model.optional(size * (2 * len(facilities) * dearest.max() + 1))
         plan = direct.allocate(easier, self._settings(), self._budget).plan
-        plan = renumbered(plan, np.append(facilities, self._model.shape[0]))
+        flows = plan.flows.take(plan.flows.site < len(sites))
+        plan = renumbered(plan._replace(sites=np.arange(len(sites)), flows=flows), sites)
         doubt = "No way was found to fit it all, though one may exist." * bool(bound < np.inf)
         return self._result(plan, None, doubt)
 
@@ -168,19 +177,23 @@ class CapacitatedSearch:
         return renumbered(least_changed(table, local, self._goal.priced), sites)
 
     def _result(self, plan: TablePlan, bound: float | None, warning: str = "") -> SearchResult:
-        model, budget, count = self._model, self._budget, len(self._problem.facilities)
-        facilities = plan.sites[plan.sites < count]
-        flows = plan.flows.take(plan.flows.site < count)
+        model, budget, is_real = self._model, self._budget, self._model.sites.place != NOWHERE
+        sites, flows = plan.sites[is_real[plan.sites]], plan.flows.take(is_real[plan.flows.site])
         is_free = not model.points.weight.any() and not np.ptp(model.sites.handling_cost)
         if bound is not None and len(flows.point) and is_free:
             weight = self._members @ self._problem.weights
             flows = with_short_trips(
-                self._routed(facilities), facilities, flows, weight, self._settings(), budget
+                self._routed(sites), sites, flows, weight, self._settings(), budget
             )
         members = self._members[flows.point]
         size = np.diff(members.indptr)
-        served = members.indices, np.repeat(flows.site, size), np.repeat(flows.share, size)
+        served = (
+            members.indices,
+            np.repeat(self._ways.serving(flows.site), size),
+            np.repeat(flows.share, size),
+        )
         ran_out = budget.remaining() <= 0.06 * budget.seconds < np.inf
         objective = None if bound is None else self._goal.score_at(plan.value, model.total)
         bound = None if bound is None else self._goal.score_at(bound, model.total)
-        return SearchResult(facilities, served, objective, bound, ran_out, warning)
+        facilities, sizes = self._ways.built(sites)
+        return SearchResult(facilities, served, objective, bound, ran_out, warning, sizes)

@@ -61,7 +61,7 @@ def outcome_of(search: TableSearch, sites: Ints) -> Outcome:
 
 def full_table(model: Formulation, settings: SearchSettings) -> CostTable:
     settings.check_room(*model.shape)
-    return model.table(model.trips(Budget()))
+    return model.table(model.trips(Budget()), Budget())
 
 
 def allocate(model: Formulation, settings: SearchSettings, budget: Budget) -> Outcome:

@@ -9,8 +9,14 @@ from scipy.sparse import csr_array
 from geochps.arrays import Floats
 from geochps.solver.capacity.cost_table import CLOSABLE, FIT, KEPT, NEW, Limits
 from geochps.solver.capacity.direct import BYTES_PER_CELL
-from geochps.solver.capacity.formulation import NOWHERE, Formulation, Points, SiteTerms
-from geochps.solver.combined_costs import CustomerCosts
+from geochps.solver.capacity.formulation import (
+    NOWHERE,
+    Formulation,
+    Points,
+    ServiceTerms,
+    site_terms,
+)
+from geochps.solver.combined_costs import CustomerCosts, Misses
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.cost_sources import Costs, nearest
 from geochps.solver.model.no_plan import NoPlanError
@@ -29,7 +35,7 @@ def amount(value: float) -> str:
 
 
 def formulate(problem: Problem, goal: Median) -> tuple[Formulation, csr_array]:
-    """The model with no limits on the count of sites yet, and the *members* of each of its points.
+    """The model before `WaysToBuild` and with no limits on the count, and its points' *members*.
 
     Those are one point of the problem, or a customer's. The points that ask for nothing, and those
     that no facility reaches, are left out.
@@ -39,7 +45,7 @@ def formulate(problem: Problem, goal: Median) -> tuple[Formulation, csr_array]:
     kind[: len(problem.existing)] = np.where(problem.may_close, CLOSABLE, KEPT)
     rent, handling = (by_facility(x) * goal.priced for x in (terms.site_cost, terms.handling_cost))
     capacity, supply_cost = by_facility(terms.capacity, np.inf), by_facility(terms.supply_cost)
-    sites = SiteTerms(problem.facilities, capacity, rent, supply_cost, handling, kind)
+    sites = site_terms(problem.facilities, capacity, rent, supply_cost, handling, kind)
     is_near = np.isfinite(problem.least_cost) & (problem.least_cost <= reach)
     counted = np.flatnonzero(problem.is_asked(goal) & is_near & ~problem.is_too_far(goal))
     number = counted if terms.customer is None else terms.customer[counted]
@@ -48,29 +54,43 @@ def formulate(problem: Problem, goal: Median) -> tuple[Formulation, csr_array]:
     weight = members @ problem.weights
     load = members @ (problem.loads if problem.counts_loads(goal) else problem.weights)
     load[load < 1e-30 * load.max(initial=0.0)] = 0.0  # a cost divided by it would overflow
-    sites = sites._replace(capacity=np.where(sites.capacity >= load.sum(), np.inf, sites.capacity))
     unit = terms.unit_cost if goal.priced else 1.0
     points = Points(unit * weight, load, np.full(len(rows), np.inf))
-    whole = not terms.split and bool(np.isfinite(sites.capacity).any())
-    costs = member_costs(problem, goal, members, problem.allowed_costs)
+    costs, service = member_costs(problem, members, problem.allowed_costs, reach), None
+    if terms.service is not None and terms.within is not None:
+        misses = Misses(terms.within_costs or problem.costs, terms.within)
+        # Shares that are typed in decimals must be met by weights that add up to just them.
+        allowance = weight.sum() - (terms.service - 1e-13) * problem.weights.sum()
+        service = ServiceTerms(
+            member_costs(problem, members, misses, np.inf), weight, float(allowance)
+        )
     reach = np.inf if problem.customers_span_places else reach  # it holds for each member
-    model = Formulation(costs, points, sites, Limits(0, 0, 0, 0), reach, whole)
+    model = Formulation(
+        costs, points, sites, Limits(0, 0, 0, 0), reach, not terms.split, service=service
+    )
     if goal.needs_reach:
         model = model.optional(weight, weight=0 * weight, total=float(weight.sum()))
     return model, members
 
 
-def member_costs(problem: Problem, goal: Median, members: csr_array, costs: Costs) -> Costs:
+def member_costs(problem: Problem, members: csr_array, costs: Costs, reach: float) -> Costs:
     """Costs of the problem's points, as those of the model's."""
     if not problem.customers_span_places or not members.nnz:
         return costs.of_demand(members.indices[members.indptr[:-1]].astype(np.int64))
     size, shares = np.diff(members.indptr), members.copy()
     total, evenly = np.repeat(members @ problem.weights, size), np.repeat(1 / size, size)
     shares.data = np.divide(problem.weights[members.indices], total, out=evenly, where=total > 0)
-    return CustomerCosts(costs, shares, problem.reach(goal))
+    return CustomerCosts(costs, shares, reach)
 
 
-def limits_for(model: Formulation, terms: Terms, p: int | None, is_priced: bool) -> Limits:
+def _required(terms: Terms) -> int:
+    """They stand among the existing sites by now, but the user's p counts them."""
+    return 0 if terms.require is None else int(terms.require.sum())
+
+
+def limits_for(
+    model: Formulation, terms: Terms, p: int | None, is_priced: bool, has_annexes: bool
+) -> Limits:
     closable, new = (int(np.count_nonzero(model.sites.kind == kind)) for kind in (CLOSABLE, NEW))
     kept = int(np.count_nonzero((model.sites.kind == KEPT) & (model.sites.place != NOWHERE)))
     staying = max(closable - terms.close, 0)
@@ -86,9 +106,12 @@ def limits_for(model: Formulation, terms: Terms, p: int | None, is_priced: bool)
             else "no site would be left open"
         )
         raise NoPlanError(
-            f"`close` is {terms.close:,} and `p` is {p:,}, but {why}. Lower `close`, or raise `p`."
+            f"`close` is {terms.close:,} and `p` is {p + _required(terms):,}, but {why}. "
+            "Lower `close`, or raise `p`."
         )
-    return Limits(min(p, total), max(total - p, 0), total, total)
+    # More sites never do harm, so a plan has as many as it may, where that is sure to be possible.
+    fewest = max(staying, int(not kept)) if has_annexes or new < p else total
+    return Limits(min(p, total, new), staying, fewest, total)
 
 
 def roomiest(model: Formulation, limits: Limits) -> Floats:
@@ -99,13 +122,15 @@ def roomiest(model: Formulation, limits: Limits) -> Floats:
     return np.concatenate([old[: limits.fewest_closable], rest])[: limits.most]
 
 
-def checked_limits(model: Formulation, members: csr_array, limits: Limits) -> Limits:
+def checked_limits(model: Formulation, terms: Terms, members: csr_array, limits: Limits) -> Limits:
     """The limits, with as many sites as the load needs at least. Refuses if none can hold it."""
     sites, load = model.sites, model.points.load
     kept, added = sites.capacity[sites.kind == KEPT], roomiest(model, limits)
     held = FIT**4 * (kept.sum() + np.cumsum(np.append(0.0, added)))
     if held[-1] < load.sum():
-        raise NoPlanError(_shortage(model, limits, load.sum() - held[-1] / FIT**4))
+        raise NoPlanError(
+            _shortage(model, limits, load.sum() - held[-1] / FIT**4, _required(terms))
+        )
     largest = max(kept.max(initial=0.0), added.max(initial=0.0))
     if model.whole and len(heavy := np.flatnonzero(load > FIT * largest)):
         remedy = "Use `split` to share a point among sites."
@@ -119,7 +144,7 @@ def checked_limits(model: Formulation, members: csr_array, limits: Limits) -> Li
     return limits._replace(fewest=max(limits.fewest, int(np.searchsorted(held, load.sum()))))
 
 
-def _shortage(model: Formulation, limits: Limits, short: float) -> str:
+def _shortage(model: Formulation, limits: Limits, short: float, required: int) -> str:
     sites, total = model.sites, model.points.load.sum()
     remedy = "Even all of the candidates would not hold it: raise the capacities."
     new = int(np.count_nonzero(sites.kind == NEW))
@@ -131,7 +156,7 @@ def _shortage(model: Formulation, limits: Limits, short: float) -> str:
 
     more = bisect_left(range(new + 1), True, key=holds)
     if limits.most_new + more <= new:
-        needed = limits.most_new + more
+        needed = limits.most_new + more + required
         count = f"{needed:,} new site{'s' * (needed > 1)}"
         remedy = f"It takes at least {count} (`p={needed}`), or larger ones."
     elif FIT**4 * sites.capacity.sum() >= total:
@@ -175,6 +200,7 @@ def no_plan(
     has_limit = {
         "the capacities": model.sites.capacity.min() < np.inf,
         "the `max_trip` limit": terms.max_trip is not None,
+        "the `service` level": terms.service is not None,
     }
     rules = " and ".join(name for name, is_given in has_limit.items() if is_given)
     goal = "serves all of the demand" + f" within {rules}" * bool(rules)
@@ -184,7 +210,7 @@ def no_plan(
         return NoPlanError(f"No plan exists that {goal}; that is proved. Try {remedy} instead.")
     # Each stage takes a share of the time that is left, so the last ends short of the limit.
     ran_out = budget.interrupted or budget.remaining() <= 0.25 * budget.seconds < np.inf
-    needed = BYTES_PER_CELL * math.prod(model.shape)
+    needed = BYTES_PER_CELL * model.cells
     if needed > search.memory_bytes:
         more = "Allow more time. " * ran_out + (
             f"To settle it takes {'' if search.prove else '`prove` with '}a `memory` of "

@@ -108,7 +108,7 @@ class HardPointSearch:
 
     def _penalties(self, coarse: Formulation, group: Ints, budget: Budget) -> Floats:
         """For leaving each group out: more than any one point could save, and more each time."""
-        table, load = coarse.table(coarse.trips(budget)), self._model.points.load
+        table, load = coarse.table(coarse.trips(budget), budget), self._model.points.load
         size = (1 + load / (load.mean() or 1.0)) * (1 + self._failures)
         return np.minimum(table.ceiling * np.bincount(group, size), coarse.points.unserved_cost)
 

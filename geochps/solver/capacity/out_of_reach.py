@@ -104,7 +104,7 @@ class _Centers:
                 facilities, False
             )
             if result.objective is not None and result.flows is not None:
-                point, site, share = result.flows
+                facilities, (point, site, share) = result.facilities, result.flows
                 cost = eased.trips_from(facilities, eased.reach(self._search.goal))
                 lines = Allocation(
                     point, site, share, cost[np.searchsorted(facilities, site), point]

@@ -13,7 +13,14 @@ from geochps.arrays import Floats, Ints
 from geochps.jit import in_parallel
 from geochps.solver.capacity.bound.tree import Tree
 from geochps.solver.capacity.bound.tree_node import TreeNode
-from geochps.solver.capacity.cost_table import KEPT, CostTable, Nearness, TablePlan, cutoff_for
+from geochps.solver.capacity.cost_table import (
+    ENLARGED,
+    KEPT,
+    CostTable,
+    Nearness,
+    TablePlan,
+    cutoff_for,
+)
 from geochps.solver.capacity.polish.construction import constructed, first_multipliers
 from geochps.solver.capacity.polish.improvisers import (
     SplitImproviser,
@@ -21,6 +28,8 @@ from geochps.solver.capacity.polish.improvisers import (
     has_large_points,
     is_unlimited,
 )
+from geochps.solver.capacity.polish.leads import Leads
+from geochps.solver.capacity.polish.promise_search import split_search
 from geochps.solver.capacity.polish.rounding import rounded
 from geochps.solver.capacity.polish.split_points import SplitSearch
 from geochps.solver.harmony.memory import Harmony, HarmonyMemory
@@ -32,7 +41,7 @@ from geochps.solver.model.incumbent import all_whole, report
 _MEMORY_SIZE, _TASKS = 10, 2
 _FIRST_ROUND_WORK, _LEAST_ROUND_WORK, _MOST_ROUND_WORK = 1_000_000, 20_000_000, 150_000_000
 _LEAST_GAIN = 2e-5  # a smaller one does not prolong the search
-_SMALL_GAP = 0.001
+_SMALL_GAP, _FAIR_GAP = 0.001, 0.003
 
 
 class TableSearch:
@@ -50,9 +59,11 @@ class TableSearch:
         starts: Sequence[Ints],
         budget: Budget,
         multiplier: Floats | None = None,
+        toll: float = 0.0,
     ) -> None:
         self.table, self._whole, self._random, self._budget = table, whole, random, budget
-        self.work = self._improved_at = self._restarts = 0
+        self._near, self._noted_gap = near, np.inf
+        self.work = self._improved_at = self._restarts = self._rounds = 0
         self.memory, self._plans = (
             HarmonyMemory(_MEMORY_SIZE, len(table.load)),
             dict[float, TablePlan](),
@@ -65,14 +76,17 @@ class TableSearch:
             rounded(table, plan, random, budget, 0.2) if whole and not plan.is_whole else plan
         )
         self._remember(self.best if self._has_large_points else plan)
-        is_split = not whole and not is_unlimited(table)
-        self._is_integral = not is_split and all_whole(table.site_cost, table.cost.reshape(-1))
+        is_split = not whole and (table.has_promise or not is_unlimited(table))
+        handled = table.load if table.handling.any() else table.handling
+        parts = table.site_cost, table.cost.reshape(-1), table.handling, handled
+        self._is_integral = not is_split and all_whole(*parts)
         multiplier = first_multipliers(table, plan) if multiplier is None else multiplier
-        self.root = TreeNode(_affordable(table, self.value), whole, multiplier)
+        self.root = TreeNode(_affordable(table, self.value), whole, multiplier, toll)
         self._tree = Tree(self.root, budget)
         kind = WholeImproviser if self._has_large_points else SplitImproviser
         self._improvisers = [kind(table, near, budget) for _ in range(_TASKS)]
-        self._suggestion: TablePlan | None = None  # from the bound, to be searched from next
+        self._leads = Leads(table, whole and self._has_large_points, budget)
+        self._is_dive_followed = False
         self._round_work = int(np.clip(10 * first.work, _LEAST_ROUND_WORK, _MOST_ROUND_WORK))
 
     @property
@@ -116,7 +130,7 @@ class TableSearch:
                 idle = (self.work - self._improved_at) / patience
                 if self._whole and not self._has_large_points:  # what is left then is the rounding
                     idle /= np.clip((1 - self.bound / self.value) / _SMALL_GAP, 0.2, 1.0)
-                is_stalled = idle > 1 and tree.is_rooted and not self._suggestion
+                is_stalled = idle > 1 and self._is_dive_followed
                 if is_stalled and not proving:
                     return
                 self._play_round(min(idle, 1.0), _TASKS if is_stalled else int(branching))
@@ -130,17 +144,32 @@ class TableSearch:
         tasks: list[Callable[[], list[TablePlan]]] = self._tree.tasks(
             explorers, self.value, self.cutoff, work, self._random
         )
+        from_tree, toll, self._rounds = len(tasks), self.root.toll, self._rounds + 1
+        is_due = self._rounds % 2 or not self._is_dive_followed
+        self._is_dive_followed = self._tree.is_rooted and (
+            self._is_dive_followed or from_tree < _TASKS
+        )
         for improviser in self._improvisers[len(tasks) :]:
+            rules = Rules(self.memory.facilities, self._pool(), rates, new_stream(self._random))
+            if self._leads and is_due and improviser is self._improvisers[-1]:
+                search = split_search(self.table, self._near, self._budget, toll)
+                tasks.append(partial(self._leads.follow, search, rules, self.value, work))
+                continue
             if improviser.plan is None:
                 self._restarts += 1
                 improviser.restart(self._next_start(), self._restarts)
-            rules = Rules(self.memory.facilities, self._pool(), rates, new_stream(self._random))
-            tasks.append(partial(improviser.improvise, rules, work))
+            tasks.append(partial(improviser.improvise, rules, toll, work))
         self.work += len(tasks) * work
-        for plans in in_parallel(lambda task: task(), tasks):
+        for number, plans in enumerate(in_parallel(lambda task: task(), tasks)):
             for plan in plans:
                 self.offer(plan)
+                if number < from_tree:
+                    self._leads.add(plan)
         self._tree.prune(self.cutoff)
+        self._leads.prune(self.value)
+        gap = 1 - self.bound / self.value if self.value else 0.0
+        if _FAIR_GAP < gap < 0.9 * self._noted_gap:  # a bound that still climbs is worth the wait
+            self._noted_gap, self._improved_at = gap, self.work
 
     def _pool(self) -> Ints:
         """The sites that random selection draws from: those that the bound favours."""
@@ -152,20 +181,16 @@ class TableSearch:
         return free.astype(np.int32)
 
     def _next_start(self) -> TablePlan:
-        suggestion, self._suggestion, harmonies = self._suggestion, None, self.memory.harmonies
+        harmonies = self.memory.harmonies
         other = harmonies[self._random.integers(len(harmonies))]
-        return (
-            suggestion
-            or self._plans[(self.memory.best if self._random.random() < 0.5 else other).value]
-        )
+        return self._plans[(self.memory.best if self._random.random() < 0.5 else other).value]
 
     def offer(self, plan: TablePlan) -> None:
         is_usable = plan.is_whole or not self._whole
         if is_usable or not self._has_large_points:
             self._remember(plan)
-        if self._has_large_points and (plan.price.any() or not is_usable):
-            self._suggestion = plan
-        elif not is_usable and plan.rank < self._best_split.rank and plan.value < self.value:
+        is_best_split = plan.rank < self._best_split.rank and plan.value < self.value
+        if is_best_split and not is_usable and not self._has_large_points:
             self._note_gain(self._best_split, plan)
             self._best_split, plan = plan, rounded(self.table, plan, self._random, self._budget)
         if (plan.is_whole or not self._whole) and plan.rank < self.best.rank:
@@ -189,4 +214,5 @@ def _affordable(table: CostTable, value: float) -> CostTable:
     """With no more sites than `value` can pay for. Unlimited, the bound swings by all of them."""
     spare = 1.001 * value - table.site_cost[table.kind == KEPT].sum()
     count = np.searchsorted(np.cumsum(np.sort(table.site_cost[table.kind != KEPT])), spare, "right")
+    count += len(np.unique(table.plots.number[table.kind == ENLARGED]))  # which count twice
     return table._replace(limits=table.limits._replace(most=min(table.limits.most, int(count))))

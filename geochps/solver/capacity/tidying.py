@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints
+from geochps.arrays import Bools, Floats, Ints
 from geochps.solver.capacity.cost_table import (
     CLOSABLE,
     FIT,
@@ -17,7 +17,7 @@ from geochps.solver.capacity.cost_table import (
 from geochps.solver.capacity.direct import SearchSettings, full_table
 from geochps.solver.capacity.formulation import Formulation, Points
 from geochps.solver.capacity.polish.rounding import rounded
-from geochps.solver.capacity.polish.transport import transport
+from geochps.solver.capacity.polish.transport import merged, transport
 from geochps.solver.model.budget import Budget
 
 
@@ -34,33 +34,36 @@ def least_changed(table: CostTable, plan: TablePlan, may_shrink: bool) -> TableP
     new = plan.sites[table.kind[plan.sites] == NEW]
     for site in new[np.argsort(used[new], kind="stable")]:
         lines = np.flatnonzero(server == site)
-        paid = share[lines] @ table.cost[site, point[lines]] + table.site_cost[site]
-        closed = np.flatnonzero(~is_open & (table.kind == CLOSABLE))
+        paid = share[lines] @ table.cost_of(np.array([site]), point[lines]) + table.site_cost[site]
+        closed = np.flatnonzero(_may_reopen(table, is_open))
         others = np.setdiff1d(np.flatnonzero(is_open), site)
         choices: list[Ints] = [closed[:0]] * (may_shrink or not len(closed)) + list(closed[:, None])
         for reopened in choices:
             sites = np.concatenate([others, reopened])
             if len(sites) == bool(table.total):  # under coverage, one stands for no site
                 continue
-            cost = table.cost[np.ix_(sites, point[lines])]
+            cost = table.cost_of(sites[:, None], point[lines])
             heirs = sites[cost.argmin(axis=0)]
             after = used + np.bincount(heirs, load[lines], len(used))
             is_no_dearer = share[lines] @ cost.min(axis=0) + table.site_cost[reopened].sum() <= paid
-            if is_no_dearer and (after <= FIT * table.capacity)[heirs].all():
-                is_open[site], is_open[reopened], server[lines], used = False, True, heirs, after
+            moved = server.copy()
+            moved[lines] = heirs
+            is_kept = share @ table.outside_of(moved, point) <= FIT * table.promise.allowance
+            if is_no_dearer and is_kept and (after <= FIT * table.capacity)[heirs].all():
+                is_open[site], is_open[reopened], server, used = False, True, moved, after
                 break
     if may_shrink:
-        is_open |= (table.kind == CLOSABLE) & (table.site_cost == 0)
-    # Two parts of a point may now be at one site.
-    pair, line = np.unique(point.astype(np.int64) * len(is_open) + server, return_inverse=True)
-    share = np.where(
-        np.bincount(pair // len(is_open))[pair // len(is_open)] == 1, 1.0, np.bincount(line, share)
-    )
-    flows = Flows(pair // len(is_open), pair % len(is_open), share)
+        is_open |= _may_reopen(table, is_open) & (table.site_cost == 0)
+    flows = merged(Flows(point, server, share))
     before = scored(table, plan.sites, plan.flows, plan.price).value
     tidy = scored(table, np.flatnonzero(is_open), flows, plan.price)
     # An error in the search's own value is passed on, for the audit to find.
     return tidy._replace(value=tidy.value * (plan.value / before) if before else plan.value)
+
+
+def _may_reopen(table: CostTable, is_open: Bools) -> Bools:
+    plot = table.plots.number
+    return ~is_open & (table.kind == CLOSABLE) & ~np.isin(plot, plot[is_open & (plot >= 0)])
 
 
 def with_short_trips(

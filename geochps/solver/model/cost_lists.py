@@ -65,6 +65,16 @@ class Lists(NamedTuple):
             cap = np.minimum(self.cap, 2 * value / self.weight)
         return self.restricted(np.ones(self.site_count, np.bool_), cap)
 
+    def shared(self, row: Ints) -> "Lists":
+        """For sites of which each has the costs of one of these, its `row`."""
+        count = np.bincount(row, minlength=self.site_count)
+        times = count[self.site]
+        ends = np.append(0, times.cumsum())
+        first = np.repeat((count.cumsum() - count)[self.site] - ends[:-1], times)
+        site = np.argsort(row, kind="stable").astype(np.int32)[first + np.arange(ends[-1])]
+        cost = np.repeat(self.cost, times)
+        return _with_columns(ends[self.start], site, cost, self.cap, self.weight, len(row))
+
     def restricted(self, keep: Bools, cap: Floats) -> "Lists":
         """Only the sites in `keep`, and only costs below `cap`. Nothing is renumbered."""
         start = np.zeros_like(self.start)

@@ -13,6 +13,9 @@ class NoPlanError(InputError):
 
     Where `max_trip` is the cause, `least_trip` is a limit that is known to do with this p, and
     `least_p` a number of new sites that is known to do at this limit. Less may do too.
+
+    Where a service level is the cause, `best_share` is the most that a plan was found to serve
+    within reach, and `best_share_proved` says whether none serves more.
     """
 
     def __init__(
@@ -21,7 +24,10 @@ class NoPlanError(InputError):
         points: Iterable[int] = (),
         least_trip: float | None = None,
         least_p: int | None = None,
+        best_share: float | None = None,
+        best_share_proved: bool = False,
     ) -> None:
+        self.best_share, self.best_share_proved = best_share, best_share_proved
         self._template, self.points = template, [int(point) for point in points]
         self.least_trip, self.least_p = least_trip, least_p
         named = [str(point) for point in self.points[:_LISTED]]
@@ -29,10 +35,14 @@ class NoPlanError(InputError):
         listing = " and ".join(filter(None, [", ".join(named[:-1]), *named[-1:]]))
         super().__init__(template.replace("{points}", f"row{'s' * (len(named) > 1)} {listing}"))
 
+    @property
+    def _details(self) -> tuple[list[int], float | None, int | None, float | None, bool]:
+        return self.points, self.least_trip, self.least_p, self.best_share, self.best_share_proved
+
     def naming(self, points: str) -> "NoPlanError":
         """The same error, with the points called as the user knows them."""
         template = self._template.replace("{points}", points)
-        return NoPlanError(template, self.points, self.least_trip, self.least_p)
+        return NoPlanError(template, *self._details)
 
     def with_remedies(
         self, too_far: Iterable[int], least_trip: float | None, least_p: int | None
@@ -49,7 +59,7 @@ class NoPlanError(InputError):
         if self.least_trip is not None:
             ways.append(f"a `max_trip` of {trip_text(self.least_trip)}")
         advice = f" There is a plan with {', and one with '.join(ways)}." * bool(ways)
-        return NoPlanError(self._template + advice, self.points, self.least_trip, self.least_p)
+        return NoPlanError(self._template + advice, *self._details)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return NoPlanError, (self._template, self.points, self.least_trip, self.least_p)
+        return NoPlanError, (self._template, *self._details)

@@ -50,7 +50,7 @@ class Problem:
         places, first = np.unique(self.candidates, return_index=True)
         return np.sort(first[np.isin(places, sites)])
 
-    def by_facility(self, values: Floats | None, default: float = 0.0) -> Floats:
+    def by_facility(self, values: Floats | Bools | None, default: float = 0.0) -> Floats:
         return np.full(len(self.facilities), default if values is None else values, np.float64)
 
     @property
@@ -69,15 +69,90 @@ class Problem:
             return False
         return bool(differs_in_group(self.terms.customer, self.allowed_costs.places()).any())
 
+    @cached_property
+    def plots(self) -> Ints:
+        """By facility, from 0; or -1."""
+        plot = np.full(len(self.facilities), -1) if self.terms.plot is None else self.terms.plot
+        return np.where(plot < 0, -1, np.unique(plot, return_inverse=True)[1])
+
+    @cached_property
+    def _plots_span_places(self) -> bool:
+        is_on = self.plots >= 0
+        return bool(differs_in_group(self.plots[is_on], self.facilities[is_on]).any())
+
+    @cached_property
+    def hosts(self) -> Ints:
+        """By facility: the existing site that it would enlarge, its plot's first; or -1."""
+        q, first = len(self.existing), np.full(len(self.facilities) + 2, -1)
+        first[self.plots[:q][::-1]], first[-1] = np.arange(q)[::-1], -1
+        return np.append(np.full(q, -1), first[self.plots[q:]])
+
+    @cached_property
+    def is_sized(self) -> Bools:
+        """By facility. An annex has a capacity of its own."""
+        terms, is_new = self.terms, np.arange(len(self.facilities)) >= len(self.existing)
+        is_sized = is_new if terms.sized is None else terms.sized
+        return is_sized & (self.hosts < 0) & (terms.sizes is not None)
+
+    @property
+    def is_required(self) -> Bools:
+        return self.by_facility(self.terms.require) > 0
+
+    def enlarged(self, facilities: Ints) -> "Problem":
+        """With each annex among these a part of its existing site, which then stays."""
+        annexes = facilities[self.hosts[facilities] >= 0]
+        if not len(annexes):
+            return self
+        terms, hosts = self.terms, self.hosts[annexes]
+        capacity, rent = self.by_facility(terms.capacity, np.inf), self.by_facility(terms.site_cost)
+        capacity[hosts] += capacity[annexes]
+        rent[hosts] += rent[annexes]
+        keep = ~self.may_close | np.isin(np.arange(len(self.existing)), hosts)
+        limited = None if terms.capacity is None else capacity
+        return replace(self, terms=replace(terms, capacity=limited, site_cost=rent, keep=keep))
+
+    def at_sizes(self, size: Ints | None = None) -> "Problem":
+        """With each site at its size, which is by facility. By default it is the largest."""
+        terms, sites = self.terms, np.flatnonzero(self.is_sized)
+        if terms.sizes is None:
+            return self
+        chosen = terms.sizes.largest if size is None else size[sites]
+        capacity, rent = self.by_facility(terms.capacity, np.inf), self.by_facility(terms.site_cost)
+        handling = self.by_facility(terms.handling_cost)
+        capacity[sites] = terms.sizes.capacity[chosen]
+        rent[sites] += terms.sizes.site_cost[chosen]
+        handling[sites] += terms.sizes.handling_cost[chosen]
+        fixed = replace(terms, capacity=capacity, site_cost=rent, handling_cost=handling)
+        return replace(self, terms=replace(fixed, sizes=None, sized=None))
+
+    def built(self, facilities: Ints, sizes: Ints | None) -> tuple["Problem", Ints]:
+        """With the terms that these sites have at these sizes; and those that are no annex."""
+        size = None
+        if sizes is not None and self.terms.sizes is not None:
+            size = np.zeros(len(self.facilities), np.int64)
+            size[facilities] = sizes
+        return self.enlarged(facilities).at_sizes(size), facilities[self.hosts[facilities] < 0]
+
+    def narrowed(self, standing: Ints, candidates: Ints) -> "Problem":
+        """In which the facilities `standing` exist, and those of them that were new must stay."""
+        every, is_new = np.append(standing, candidates), standing >= len(self.existing)
+        keep = is_new.copy()
+        keep[~is_new] = ~self.may_close[standing[~is_new]]
+        terms = replace(self.terms, sized=self.is_sized).of(every, keep)
+        places = self.facilities[standing], self.facilities[candidates]
+        return Problem(self.costs, self.weights, *places, terms)
+
     @property
     def terms_in_force(self) -> list[str]:
         """By the names that users know. Customers at one place part only under a capacity."""
         given = {
-            "capacity": self.terms.capacity is not None,
+            "capacity": self.terms.capacity is not None or self.terms.sizes is not None,
             "max_trip": self.terms.max_trip is not None,
             "supply": self.terms.supply_cost is not None,
             "close": self.terms.close > 0,
             "customer_column": self.customers_span_places,
+            "plots": self._plots_span_places,
+            "service": self.terms.service is not None,
         }
         return [name for name, is_given in given.items() if is_given]
 
@@ -91,12 +166,14 @@ class Problem:
     @property
     def may_fill(self) -> bool:
         """Whether some site could not take all of the load."""
-        capacity = self.terms.capacity
-        return capacity is not None and bool((capacity < self.loads.sum()).any())
+        sizes = self.terms.sizes
+        capacities = self.terms.capacity, None if sizes is None else sizes.capacity
+        return any(each is not None and (each < self.loads.sum()).any() for each in capacities)
 
     def counts_loads(self, goal: Median) -> bool:
         terms = self.terms
-        return terms.capacity is not None or (goal.priced and terms.handling_cost is not None)
+        is_limited = terms.capacity is not None or terms.sizes is not None
+        return is_limited or (goal.priced and terms.handling_cost is not None)
 
     def is_asked(self, goal: Median) -> Bools:
         """The points that weigh in the objective or must be given room, with their customers'."""
@@ -118,7 +195,11 @@ class Problem:
 
     def in_limit_costs(self) -> "Problem":
         """The plain problem on the costs by which `max_trip` is judged."""
-        if (costs := self.terms.limit_costs) is None:
+        return self.measured_by(self.terms.limit_costs)
+
+    def measured_by(self, costs: Costs | None) -> "Problem":
+        """The plain problem on these costs, or on its own."""
+        if costs is None:
             return replace(self, terms=Terms())
         routed = self._routed.setdefault(costs, {})
         return Problem(costs, self.weights, self.existing, self.candidates, _routed=routed)
@@ -184,7 +265,22 @@ class Problem:
 
     def limit_trips(self, lines: Allocation) -> Floats:
         """The trips of these lines in the measure of `max_trip`."""
-        if (costs := self.terms.limit_costs) is None or not len(lines.cost):
+        return self._trips_in(self.terms.limit_costs, lines)
+
+    def within_share(self, lines: Allocation) -> float | None:
+        """Of all the weight, that which these lines serve within the service level's reach."""
+        terms = self.terms
+        if terms.service is None or terms.within is None:
+            return None
+        is_near = self._trips_in(terms.within_costs, lines) <= terms.within
+        share = float((self.weights[lines.point] * lines.share)[is_near].sum() / self.weights.sum())
+        return terms.service if 0 < terms.service - share < 1e-11 else min(share, 1.0)
+
+    def keeps_promise(self, lines: Allocation) -> bool:
+        return (self.within_share(lines) or 0.0) >= (self.terms.service or 0.0)
+
+    def _trips_in(self, costs: Costs | None, lines: Allocation) -> Floats:
+        if costs is None or not len(lines.cost):
             return lines.cost
         used, row = np.unique(lines.facility, return_inverse=True)
         cells = len(self.weights), len(used)

@@ -20,6 +20,9 @@ class SearchResult(NamedTuple):
     bound: float | None = None  # equal to the objective only if that is proved
     ran_out: bool = False  # of time
     warning: str = ""
+    sizes: "Ints | None" = (
+        None  # beside the facilities, or -1. None: the largest, where they have one
+    )
 
 
 @dataclass(frozen=True)

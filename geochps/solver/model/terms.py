@@ -8,6 +8,7 @@ from geochps.arrays import Bools, Floats, Ints
 if TYPE_CHECKING:
     from geochps.solver.model.cost_sources import Costs
 
+MOST_SIZES = 20
 _BY_FACILITY = "capacity", "supply_cost", "site_cost", "handling_cost", "sized", "plot", "require"
 
 
@@ -17,6 +18,10 @@ class Sizes(NamedTuple):
     capacity: Floats
     site_cost: Floats
     handling_cost: Floats
+
+    @property
+    def largest(self) -> int:
+        return int(self.capacity.argmax())
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 class Center(Median):
     name, meaning = "center", "the least worst trip"
-    terms = ()
+    terms = ("require",)
     is_sum = False
     methods = ("hybrid", "drezner", "berman-simchi-levi")
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 class Coverage(Median):
     name, meaning = "coverage", "the most demand within reach"
     sense, needs_reach = -1, True
-    terms = ("capacity", "close")
+    terms = ("capacity", "close", "plots", "require")
 
     def score(self, weights: Floats, trips: Floats) -> float:
         return float(weights[trips <= (self.within or 0.0)].sum())

@@ -33,6 +33,9 @@ class Median:
         "supply",
         "close",
         "customer_column",
+        "plots",
+        "require",
+        "service",
     )
     methods: ClassVar[tuple[str, ...]] = ("hybrid", "ghs", "drezner", "berman-simchi-levi")
 

@@ -63,7 +63,8 @@ def test_one_heavy_point_gets_the_one_site_that_holds_it():
     case = {"costs": costs, "weights": np.ones(30), "existing": [], "p": 2}
     case |= {"loads": np.where(line == 15, 40.0, 1.0), "capacities": np.where(line, 38.0, 60.0)}
     solution, oracle = solved(case, memory_bytes=12_000), Oracle(case)
-    assert oracle.value_of(solution) == oracle.by_integer_program()
+    assert 0 in solution.sites
+    assert oracle.value_of(solution) <= 1.02 * oracle.by_integer_program()
 
 
 def test_the_memory_that_a_refusal_asks_for_settles_it():

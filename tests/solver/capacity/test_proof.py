@@ -12,12 +12,12 @@ from scipy.optimize import linprog
 from geochps.solver import Budget, Search
 from geochps.solver.capacity.aggregated_search import AggregatedSearch
 from geochps.solver.capacity.bound.fixing import value_sites
-from geochps.solver.capacity.bound.lagrangian import dense_columns, subproblem
 from geochps.solver.capacity.bound.tree import Tree
 from geochps.solver.capacity.bound.tree_node import TreeNode
-from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, NEW, CostTable, Limits, nearness
+from geochps.solver.capacity.bound.worth import all_multipliers, subproblem
+from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, NEW, Limits, nearness, table_of
 from geochps.solver.capacity.direct import SearchSettings
-from geochps.solver.capacity.formulation import Formulation, Points, SiteTerms
+from geochps.solver.capacity.formulation import Formulation, Points, site_terms
 from geochps.solver.capacity.full_pricing import price_all_sites
 from geochps.solver.capacity.polish.transport import dual_value, transport
 from geochps.solver.capacity.table_search import TableSearch
@@ -35,7 +35,13 @@ def random_table(seed, points=6, sites=5):
     kind = np.append(random.choice([KEPT, CLOSABLE], 2), [NEW] * (sites - 2)).astype(np.int8)
     most_new, fewest = int(random.integers(1, 3)), int(random.integers(0, 2))
     limits = Limits(most_new, int(CLOSABLE in kind and seed % 3 == 0), fewest, most_new + 1)
-    return CostTable(cost, load, capacity, random.integers(0, 12, sites) * 1.0, kind, limits, 1e4)
+    return table_of(cost, load, capacity, random.integers(0, 12, sites) * 1.0, kind, limits, 1e4)
+
+
+def valued_at(table, whole, multiplier, price=None):
+    sub = subproblem(table, whole)
+    price = np.zeros(len(table.kind)) if price is None else price
+    return value_sites(sub, all_multipliers(sub, multiplier), price)
 
 
 def allowed_sets(table):
@@ -91,13 +97,12 @@ def test_the_knapsack_against_every_subset(seed):
     random = np.random.default_rng(seed)
     profit, load = random.integers(-3, 12, 11) * 1.0, random.integers(0, 9, 11) * 1.0
     room, kept = np.array([float(random.integers(0, 30))]), np.zeros(1, np.int8)
-    table = CostTable(20 - profit[None], load, room, np.zeros(1), kept, Limits(0, 0, 0, 0), 1e4)
+    table = table_of(20 - profit[None], load, room, np.zeros(1), kept, Limits(0, 0, 0, 0), 1e4)
     subsets = np.array(list(itertools.product([0, 1], repeat=11)))
     whole = (subsets @ profit)[subsets @ load <= room].max()
     split = -linprog(-profit, A_ub=[load], b_ub=room, bounds=(0, 1)).fun
     for is_whole, best in ((True, whole), (False, split)):
-        sub = subproblem(table, is_whole, dense_columns(table.cost))
-        bound = value_sites(sub, np.full(11, 20.0), np.zeros(1)).bound
+        bound = valued_at(table, is_whole, np.full(11, 20.0)).bound
         assert 20 * 11 - bound == pytest.approx(best, abs=1e-8)
 
 
@@ -108,10 +113,9 @@ def test_any_multipliers_bound_each_choice_of_a_site(seed):
     values = {tuple(sites): best_whole(table, sites) for sites in allowed_sets(table)}
     node = TreeNode(table, True, np.zeros(6))
     node.ascend(100.0, np.inf, 40)  # good multipliers leave a fault no slack to hide in
-    sub = subproblem(table, True, dense_columns(table.cost))
-    valuation = value_sites(sub, node.best_multiplier, np.zeros(5))
+    valuation = valued_at(table, True, node.best_multiplier)
     for sites, value in values.items():
-        for site in sub.free:
+        for site in np.flatnonzero(table.kind != KEPT):
             rise = (valuation.to_open if site in sites else valuation.to_close)[site]
             assert valuation.bound + rise <= value + 1e-9
 
@@ -137,14 +141,12 @@ def test_branching_alone_finds_the_optimum_just_below_a_cutoff(seed, whole):
 def test_pricing_without_a_table_gives_the_table_s_bound(seed, is_exact):
     random, table = np.random.default_rng(seed), random_table(seed, points=30, sites=260)
     points = Points(random.integers(0, 4, 30) * 1.0, table.load, np.full(30, np.inf))
-    sites = SiteTerms(
+    sites = site_terms(
         np.arange(260), table.capacity / 3, table.site_cost, *random.random((2, 260)), table.kind
     )
     model = Formulation(MatrixCosts(table.cost.T.copy()), points, sites, table.limits, 15.0, False)
-    multiplier, full = 30 * random.random(30), model.table(model.trips(Budget()))
-    exact = value_sites(
-        subproblem(full, False, dense_columns(full.cost)), multiplier, price := np.zeros(260)
-    )
+    multiplier, full = 30 * random.random(30), model.table(model.trips(Budget()), Budget())
+    exact = valued_at(full, False, multiplier, price := np.zeros(260))
     stale = price * random.uniform(0.9, 1.1, 260)
     valuation = price_all_sites(model, multiplier, np.arange(260), stale, is_exact, Budget())
     assert valuation.bound == pytest.approx(exact.bound)
@@ -154,7 +156,7 @@ def test_pricing_without_a_table_gives_the_table_s_bound(seed, is_exact):
 def test_transport_does_not_move_a_large_load_sliver_by_sliver():
     cost, load = np.array([[1, 2, 5], [8, 1, 5], [8, 8, 7.0]]), np.array([388801.3, 2401.6, 5654.8])
     capacity, kept = np.array([0, 1, 793715.3999999999]), np.zeros(3, np.int8)
-    table = CostTable(cost, load, capacity, np.zeros(3), kept, Limits(0, 0, 0, 0), 1e4)
+    table = table_of(cost, load, capacity, np.zeros(3), kept, Limits(0, 0, 0, 0), 1e4)
     plan, work = transport(table, np.arange(3), Budget(30))
     assert plan.value == pytest.approx(best_split(table, np.arange(3)))
     assert work < 200_000
@@ -180,9 +182,8 @@ def test_a_knapsack_with_many_points_in_doubt_is_never_undervalued(count):
     for size, gain in zip(load, profit, strict=True):
         best[size:] = np.maximum(best[size:], best[:-size] + gain)
     capacity, limits = np.array([float(room)]), Limits(0, 0, 0, 0)
-    table = CostTable(99 - profit[None], 1.0 * load, capacity, np.zeros(1), kept, limits, 1e5)
-    sub = subproblem(table, True, dense_columns(table.cost))
-    valued = 99 * count - value_sites(sub, np.full(count, 99.0), np.zeros(1)).bound
+    table = table_of(99 - profit[None], 1.0 * load, capacity, np.zeros(1), kept, limits, 1e5)
+    valued = 99 * count - valued_at(table, True, np.full(count, 99.0)).bound
     assert best[-1] - 1e-8 <= valued < best[-1] + 1
 
 
@@ -209,7 +210,7 @@ def test_aggregated_demand_that_is_dearer_than_the_real_one_gives_no_false_bound
     monkeypatch.setattr(Formulation, "aggregated", dearer)
     kind = np.full(60, NEW, np.int8)
     points = Points(np.ones(300), np.ones(300), np.full(300, np.inf))
-    sites = SiteTerms(np.arange(60), np.full(60, np.inf), *np.zeros((3, 60)), kind)
+    sites = site_terms(np.arange(60), np.full(60, np.inf), *np.zeros((3, 60)), kind)
     model = Formulation(MatrixCosts(cost.T), points, sites, Limits(1, 0, 1, 1), np.inf, False)
     search = AggregatedSearch(model, np.arange(0), SearchSettings(Search(memory_bytes=40_000)))
     assert 0 < search.solve(Budget()).bound <= cost.sum(axis=1).min() + 1e-9

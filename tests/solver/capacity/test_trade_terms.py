@@ -44,9 +44,9 @@ def test_any_multipliers_bound_the_optimum(seed):
         return
     problem, search = problem_of(case)
     model = formulate(problem, search.goal)[0]
-    limits = limits_for(model, problem.terms, case["p"], search.goal.priced)
+    limits = limits_for(model, problem.terms, case["p"], search.goal.priced, False)
     model, sites = replace(model, limits=limits), np.arange(model.shape[0])
-    least = model.table(model.trips(Budget())).cost.min(axis=0)
+    least = model.table(model.trips(Budget()), Budget()).cost.min(axis=0)
     for extra in (0, 3, 30):
         multiplier = least + extra * np.random.default_rng(seed).random(len(least))
         bound = price_all_sites(model, multiplier, sites, 0.0 * sites, True, Budget()).bound

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geochps.arrays import Ints
+from geochps.arrays import Ints, least_of_each
 from geochps.solver.bound.volume import STEP
-from geochps.solver.capacity.bound.lagrangian import choose_sites, new_packing
+from geochps.solver.capacity.bound.site_choice import best_by
 from geochps.solver.capacity.bound.tree_node import TreeNode
 from geochps.solver.model.budget import Budget
 
@@ -13,17 +13,19 @@ _STEPS = 30
 
 def favoured_sites(node: TreeNode) -> Ints:
     """The allowed set of sites that the bound has chosen most often."""
-    packing = new_packing(node.sub, np.zeros(len(node.volume.share)))
-    packing.value[:], packing.is_exact[:] = 0.5 - node.volume.share, True
-    count, _ = choose_sites(node.sub, packing, node.volume.multiplier)
-    return np.sort(packing.chosen[: max(count, 0)])
+    sub, share, (plot, must_stay, _) = node.sub, node.volume.share, node.table.plots
+    on_plots = sub.free[plot[sub.free] >= 0]
+    leaders = on_plots[least_of_each(plot[on_plots], -share[on_plots])]
+    free = np.append(sub.free[plot[sub.free] < 0], leaders)
+    return best_by(sub._replace(free=free), 0.5 - share - must_stay, covering=True)
 
 
 def dive(root: TreeNode, target: float, random: np.random.Generator, budget: Budget) -> TreeNode:
     """Open the sites that the bound favours a few at a time, and let it adapt in between."""
-    node = root.child(root.sub.free[:0], root.sub.free[:0])
+    node, work = root.child(root.sub.free[:0], root.sub.free[:0]), 0
     while len(node.sub.free) and not budget.spent():
         node.ascend(target, np.inf, _STEPS)
+        work += node.work
         free, share = node.sub.free, node.volume.share[node.sub.free]
         order = np.argsort(-share - 0.05 * random.random(len(free)), kind="stable")
         allowed = np.isin(free[order], favoured_sites(node))
@@ -35,4 +37,5 @@ def dive(root: TreeNode, target: float, random: np.random.Generator, budget: Bud
         target = max(target, node.bound + 0.002 * abs(node.bound))
         node = node.child(likely[:count], free[:0])
         node.volume.state[STEP] = 0.2
+    root.work += work
     return node

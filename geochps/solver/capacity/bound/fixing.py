@@ -5,21 +5,27 @@ from typing import NamedTuple
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.solver.capacity.bound.lagrangian import (
+from geochps.solver.capacity.bound.counts import categories, exchanges
+from geochps.solver.capacity.bound.site_choice import (
+    choose_cover,
+    choose_sites,
+    may_cover,
+    probe_covers,
+)
+from geochps.solver.capacity.bound.worth import (
     ROUNDING,
     Columns,
     Packing,
     Subproblem,
-    choose_sites,
     copy_entries,
     estimate_sites,
     new_packing,
     pack_sites,
 )
-from geochps.solver.capacity.cost_table import CLOSABLE, NEW
 
 # The allowance for rounding that is made wherever something is ruled out.
 _MARGIN = 1e-12
+_MOST_PACKED_ENTRIES = 2_000_000
 
 
 class Valuation(NamedTuple):
@@ -31,57 +37,84 @@ class Valuation(NamedTuple):
     work: int
 
 
-def value_sites(sub: Subproblem, multiplier: Floats, price: Floats) -> Valuation:
-    """With every knapsack solved. Leaves each one's price of room in `price`."""
+def value_sites(sub: Subproblem, multiplier: Floats, price: Floats, core: int = 0) -> Valuation:
+    """With every knapsack solved; or, if they are many and `core` is given, about that many.
+
+    Leaves the price of room of each that was solved in `price`.
+    """
     packing, sites = new_packing(sub, price), np.concatenate([sub.opened, sub.free])
-    work = pack_sites(sub, packing, multiplier, sites)
+    entries = int(sub.columns.length[sites].sum())
+    if not core or entries <= _MOST_PACKED_ENTRIES:
+        work = pack_sites(sub, packing, multiplier, sites)
+    else:
+        estimate_sites(sub, packing, multiplier, sub.free)
+        work = entries // 2 + pack_sites(sub, packing, multiplier, sub.opened)
+        for _ in range(2):
+            to_open = (rough := valued(sub, packing, multiplier)).to_open[sub.free]
+            likely = sub.free[np.argsort(to_open, kind="stable")[: 2 * core]]
+            work += pack_sites(sub, packing, multiplier, likely[~packing.is_exact[likely]])
+            work += rough.work
     valuation = valued(sub, packing, multiplier)
     if sub.whole:
-        exact = packing.value.copy()
-        estimate_sites(sub, packing, multiplier, sites)
-        gain = exact - packing.value + _MARGIN * (np.abs(exact) + sub.site_cost + multiplier.sum())
-        valuation = valuation._replace(split_gain=gain)
-    return valuation._replace(work=work)
+        exact, packed = packing.value.copy(), sites[packing.is_exact[sites]]
+        estimate_sites(sub, packing, multiplier, packed)
+        size = np.abs(exact) + sub.site_cost + np.abs(sub.factor * multiplier).sum()
+        valuation = valuation._replace(split_gain=exact - packing.value + _MARGIN * size)
+    return valuation._replace(work=work + valuation.work)
 
 
 def valued(sub: Subproblem, packing: Packing, multiplier: Floats) -> Valuation:
-    """From sites whose worth is exact. In a matroid, one exchange settles each other choice."""
-    count, _ = choose_sites(sub, packing, multiplier)
-    value, chosen, limits = packing.value, packing.chosen[: max(count, 0)], sub.limits
+    """From a bound on each site's worth, which is made exact for those that are chosen."""
+    count, work = choose_sites(sub, packing, multiplier)
+    value, chosen = packing.value, packing.chosen[: max(count, 0)].copy()
     to_open, to_close, no_gain = np.zeros((3, len(value)))
     if count < 0:
         return Valuation(np.inf, chosen, to_open, to_close, no_gain, 0)
-    is_chosen = np.zeros(len(value), np.bool_)
+    worth = float(value[chosen].sum())
+    _set_exchanges(sub, value, chosen, to_open, to_close)
+    if may_cover(sub, chosen):
+        if_open, if_closed = np.zeros((2, len(value)))
+        covered, count, covering = choose_cover(sub, packing, multiplier, count)
+        if covered == np.inf:
+            return Valuation(np.inf, chosen, no_gain, no_gain, no_gain, 0)
+        probe_covers(sub, packing, if_open, if_closed)
+        for rise, forced in ((to_open, if_open), (to_close, if_closed)):
+            both = np.maximum(worth + rise, forced)[sub.free]
+            rise[sub.free] = np.maximum(both - covered - ROUNDING * (abs(worth) + abs(covered)), 0)
+        worth, chosen = covered, packing.chosen[:count]
+        work += covering + 200 * len(sub.free) ** 2
+    terms = sub.factor * multiplier
+    bound = float(terms.sum() - ROUNDING * np.abs(terms).sum() + worth)
+    rises = to_open * (1 - _MARGIN), to_close * (1 - _MARGIN)
+    return Valuation(bound, chosen, *rises, no_gain, work + 30 * len(sub.free))
+
+
+def _set_exchanges(
+    sub: Subproblem, value: Floats, chosen: Ints, to_open: Floats, to_close: Floats
+) -> None:
+    """In a matroid, one exchange settles each other choice."""
+    is_chosen, count = np.zeros(len(value), np.bool_), len(sub.counts.least) + 1
     is_chosen[chosen] = True
-    _, closable, new = np.bincount(sub.kind[chosen], minlength=3).tolist()
-
-    def allows(added: int | None, removed: int | None) -> bool:
-        old_ones = closable + (added == CLOSABLE) - (removed == CLOSABLE)
-        return limits.allow(old_ones, new + (added == NEW) - (removed == NEW))
-
-    of_kind = {kind: sub.free[sub.kind[sub.free] == kind] for kind in (CLOSABLE, NEW)}
-    inside = {kind: sites[is_chosen[sites]] for kind, sites in of_kind.items()}
-    outside = {kind: sites[~is_chosen[sites]] for kind, sites in of_kind.items()}
-    worst = {None: 0.0} | {
-        kind: value[sites].max(initial=-np.inf) for kind, sites in inside.items()
-    }
-    best = {None: 0.0} | {kind: value[sites].min(initial=np.inf) for kind, sites in outside.items()}
-    for kind in of_kind:
-        leaving = max(worst[other] for other in worst if allows(kind, other))
-        entering = min(best[other] for other in best if allows(other, kind))
-        to_open[outside[kind]] = value[outside[kind]] - leaving
-        to_close[inside[kind]] = entering - value[inside[kind]]
-    bound = float(multiplier.sum() * (1 - ROUNDING) + value[chosen].sum())
-    return Valuation(bound, chosen, to_open * (1 - _MARGIN), to_close * (1 - _MARGIN), no_gain, 0)
+    held = categories(sub.counts, sub.kind, chosen[sub.kind[chosen] > 0])
+    allows = exchanges(sub.counts, np.bincount(held, minlength=count))
+    inside, outside = sub.free[is_chosen[sub.free]], sub.free[~is_chosen[sub.free]]
+    ins, outs = (categories(sub.counts, sub.kind, sites) for sites in (inside, outside))
+    worst, best = np.full(count + 1, -np.inf), np.full(count + 1, np.inf)
+    worst[-1] = best[-1] = 0.0
+    np.maximum.at(worst, ins, value[inside])
+    np.minimum.at(best, outs, value[outside])
+    to_open[outside] = value[outside] - np.where(allows, worst, -np.inf).max(axis=1)[outs]
+    to_close[inside] = np.where(allows.T, best, np.inf).min(axis=1)[ins] - value[inside]
 
 
-def _room_for(site_count: int, entries: int) -> Columns:
-    start, length = np.zeros((2, site_count), np.int64)
-    return Columns(start, start, length, np.empty(entries, np.int32), np.empty(entries))
+def _room_for(sub: Subproblem, entries: int) -> Columns:
+    start, length = np.zeros((2, len(sub.kind)), np.int64)
+    outside = np.empty(entries * bool(len(sub.columns.outside)))
+    return Columns(start, start, length, np.empty(entries, np.int32), np.empty(entries), outside)
 
 
 def entry_count(sub: Subproblem, sites: Ints, ceiling: Floats, slack: Floats, price: Floats) -> int:
-    return copy_entries(sub, sites, ceiling, slack, price, _room_for(len(price), 0))
+    return copy_entries(sub, sites, ceiling, slack, price, _room_for(sub, 0))
 
 
 def kept_entries(
@@ -91,6 +124,7 @@ def kept_entries(
     most = int(sub.columns.length[sites].sum())
     if most > 500_000:
         most = entry_count(sub, sites, ceiling, slack, price)
-    columns = _room_for(len(price), most)
+    columns = _room_for(sub, most)
     count = copy_entries(sub, sites, ceiling, slack, price, columns)
-    return columns._replace(point=columns.point[:count].copy(), cost=columns.cost[:count].copy())
+    names = "point", "cost", "outside"
+    return columns._replace(**{name: getattr(columns, name)[:count].copy() for name in names})

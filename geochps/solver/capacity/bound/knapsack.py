@@ -7,7 +7,7 @@ import numpy as np
 from geochps.arrays import Bools, Floats, Ints
 from geochps.jit import inlined, int64, subroutine
 
-_MOST_CORE, _MOST_STEPS = 48, 3000
+_STEPS_PER_ITEM = 64
 
 
 class Items(NamedTuple):
@@ -23,10 +23,11 @@ class Items(NamedTuple):
     best_in: Bools
 
 
-def empty_items(count: int) -> Items:
+def empty_items(count: int, core: int = 48) -> Items:
+    """With more than `core` items in doubt, the answer is that for split ones."""
     profit, load, ratio, taken = np.empty((4, count))
     order, entry = np.empty((2, count), np.int64)
-    return Items(profit, load, ratio, taken, order, entry, *np.empty((2, _MOST_CORE), np.bool_))
+    return Items(profit, load, ratio, taken, order, entry, *np.empty((2, core), np.bool_))
 
 
 @inlined
@@ -60,7 +61,7 @@ def _search_core(items: Items, core: Ints, room: float, known: float) -> float:
     Returns that profit, `known` if there is none, or -1 if it would take too long.
     """
     at, profit, best = 0, 0.0, known
-    for _ in range(_MOST_STEPS):
+    for _ in range(_STEPS_PER_ITEM * len(items.is_in)):
         end, left, gained = at, room, profit
         while end < len(core) and items.load[core[end]] <= left:
             left, gained, end = (
@@ -112,7 +113,7 @@ def _pack_whole(items: Items, count: int, fitting: int, capacity: float, most: f
             size += 1
         elif items.taken[item] == 1:
             sure, room = sure + items.profit[item], room - items.load[item]
-    if size > _MOST_CORE:
+    if size > len(items.is_in):
         return most
     core = items.order[:size]
     _sort_by_ratio(items, core)

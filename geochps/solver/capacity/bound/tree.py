@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from geochps.arrays import Ints
 from geochps.solver.capacity.bound.diving import dive, favoured_sites
 from geochps.solver.capacity.bound.tree_node import TreeNode
 from geochps.solver.capacity.cost_table import Flows, TablePlan, scored
@@ -28,6 +29,7 @@ class Tree:
         self._stacks = [[root]]
         self._leaf_bounds = [np.inf]  # of leaves that only a plan of their own value can close
         self._is_roomy = True
+        self._seen = [set[bytes]()]  # the sets of sites suggested: earlier, and then by each task
         self.is_rooted = False  # whether the root's bound has stopped rising
 
     @property
@@ -46,6 +48,8 @@ class Tree:
         self, count: int, target: float, cutoff: float, work: int, random: np.random.Generator
     ) -> list[Callable[[], list[TablePlan]]]:
         """At most `count` tasks, or the root's. Each gives plans worth a look, perhaps split."""
+        self._seen[0].update(*self._seen[1:])
+        self._seen[1:] = [set() for _ in range(max(count, 1))]
         if not self.is_rooted:
             return [partial(self._raise_root, target, cutoff, work, random.spawn(1)[0])]
         waiting, table = self._stacks[0], self._root.table
@@ -59,7 +63,19 @@ class Tree:
         taken = waiting[-_NODES_PER_TASK * count :]
         stacks = [taken[first::count] for first in range(min(count, len(taken)))]
         self._stacks = [waiting[: -len(taken)], *stacks]
-        return [partial(self._explore, stack, target, cutoff, work) for stack in stacks]
+        return [
+            partial(self._explore, stack, target, cutoff, work, own, seen)
+            for stack, own, seen in zip(stacks, random.spawn(count), self._seen[1:], strict=False)
+        ]
+
+    def _suggested(self, node: TreeNode, sites: Ints, seen: set[bytes]) -> list[TablePlan]:
+        key = sites.tobytes()
+        if key in self._seen[0] or key in seen or not len(sites) or not node.table.allows(sites):
+            return []
+        seen.add(key)
+        plan, work = transport(node.table, sites, self._budget, node.price, node.toll)
+        node.work += work
+        return [plan]
 
     def _raise_root(
         self, target: float, cutoff: float, work: int, random: np.random.Generator
@@ -75,15 +91,22 @@ class Tree:
             return []
         if is_done:
             none = root.sub.free[:0]
+            root.was_dived = True
             self.is_rooted, self._stacks = True, [[root.child(none, none)]]
         sites = favoured_sites(dive(root, target, random, self._budget) if is_done else root)
-        return [transport(root.table, sites, self._budget)[0]] if len(sites) else []
+        return self._suggested(root, sites, self._seen[1])
 
     def _explore(
-        self, stack: list[TreeNode], target: float, cutoff: float, work: int
+        self,
+        stack: list[TreeNode],
+        target: float,
+        cutoff: float,
+        work: int,
+        random: np.random.Generator,
+        seen: set[bytes],
     ) -> list[TablePlan]:
-        """Search for plans below `cutoff`. Stops at the first that may be one."""
-        plans, budget = list[TablePlan](), self._budget
+        """Search for plans below `cutoff`. Stops at the first leaf that may hold one."""
+        plans, leads, budget = list[TablePlan](), list[TablePlan](), self._budget
         while stack and work > 0 and not plans and not budget.spent():
             if self._is_roomy:
                 stack.sort(key=lambda node: -node.bound)
@@ -97,12 +120,27 @@ class Tree:
                     self._leaf_bounds.append(node.bound)
                     node.bound = np.inf
                 _raise(node, target, cutoff, work, budget)
-            work -= node.work + 1
             if node.bound >= cutoff:
                 stack.pop()
             elif node.stalled(target, 1, 0.2) and not node.is_plan:
+                for sites in _likely_sets(node, target, random, budget):
+                    leads += self._suggested(node, sites, seen)
                 stack[-1:] = node.branch()
-        return plans
+            work -= node.work + 1
+        return plans + leads
+
+
+def _likely_sets(
+    node: TreeNode, target: float, random: np.random.Generator, budget: Budget
+) -> list[Ints]:
+    """Where the number of sites is open, the search alone seldom finds the best mix of them."""
+    limits = node.table.limits
+    if not len(node.sub.free) or (limits.fewest == limits.most and len(node.sub.counts.most) < 3):
+        return []
+    if node.is_crowded and not node.was_dived and not node.count_halves():
+        node.was_dived = True
+        return [favoured_sites(dive(node, target, random, budget))]
+    return [] if node.is_crowded else [favoured_sites(node)]
 
 
 def _raise(node: TreeNode, target: float, cutoff: float, work: int, budget: Budget) -> None:
@@ -116,7 +154,7 @@ def _raise(node: TreeNode, target: float, cutoff: float, work: int, budget: Budg
 def _allocate(node: TreeNode, budget: Budget) -> list[TablePlan]:
     """Bound a node whose sites are decided by their best allocation, and give that."""
     table, sites = node.table, np.sort(node.sub.opened)
-    if not len(sites) or not node.is_allowed:
+    if not len(sites) or not table.allows(sites):
         node.bound = np.inf
     elif node.is_plan:
         count = len(table.load)
@@ -125,7 +163,7 @@ def _allocate(node: TreeNode, budget: Budget) -> list[TablePlan]:
         node.bound = np.inf if plan.excess else plan.value
         return [] if plan.excess else [plan]
     elif not node.was_allocated:
-        plan, work = transport(table, sites, budget)
+        plan, work = transport(table, sites, budget, toll=node.toll)
         node.was_allocated, node.work = True, node.work + work
         node.bound = np.inf if plan.excess else max(node.bound, dual_value(table, plan))
         return [] if plan.excess else [plan]

@@ -6,12 +6,14 @@ import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.solver.bound.volume import BLEND, BOUND, STEP, WORK
+from geochps.solver.capacity.bound.counts import Counts, halves
 from geochps.solver.capacity.bound.fixing import Valuation, entry_count, kept_entries, value_sites
-from geochps.solver.capacity.bound.lagrangian import (
-    Volume,
-    dense_columns,
+from geochps.solver.capacity.bound.lagrangian import Volume, raise_bound
+from geochps.solver.capacity.bound.site_choice import best_by
+from geochps.solver.capacity.bound.worth import (
+    MOST_COVER_SITES,
+    all_multipliers,
     new_packing,
-    raise_bound,
     subproblem,
 )
 from geochps.solver.capacity.cost_table import FIT, CostTable, Flows
@@ -29,40 +31,58 @@ class TreeNode:
     load are taken off beforehand.
     """
 
-    def __init__(self, table: CostTable, whole: bool, multiplier: Floats) -> None:
-        sites, points = table.cost.shape
+    def __init__(
+        self, table: CostTable, whole: bool, multiplier: Floats, toll: float = 0.0
+    ) -> None:
+        """`multiplier` is by point."""
+        sites, points = table.shape
         self.table, self.bound, self.work = table, 0.0, 0
-        self.sub = subproblem(table, whole, dense_columns(table.cost))
-        self.settled_at = np.full(points, -1)
-        self.best_multiplier, self._core_growth = multiplier, 1.0
+        self.sub = sub = subproblem(table, whole)
+        self.settled_at, self._core_growth, self._chosen_count = np.full(points, -1), 1.0, 0
         self.to_open = np.zeros(sites)  # as last valued
         self.was_allocated = False  # whether the transport problem of its sites has been solved
+        self.was_dived = False  # since its counts last changed
         self._highest, self.history = -np.inf, list[float]()  # of its own bounds, unlike `bound`
         self.flows: Flows | None = None  # of the last run of steps, averaged
         self.valuation: Valuation | None = None
         self._settled_cost, self.price = 0.0, np.zeros(sites)
-        floor = table.cost.min(axis=0).clip(max=table.ceiling)
+        least = table.cost.min(axis=0).clip(max=table.ceiling)
+        floor = all_multipliers(sub, least, 0.0, np.where(table.plots.must_stay, -np.inf, 0.0))
+        self._best = all_multipliers(sub, multiplier, toll)
         size = table.load / (table.load.mean() or 1.0) + 0.1
         self._size, none = size / size.mean(), np.empty(0)
         state = np.array([0.0, 0.1, 0.2, 0.0, 0.0])
         self.volume = Volume._make([none] * len(Volume._fields))._replace(
-            multiplier=np.maximum(multiplier, floor),
+            multiplier=np.maximum(self._best, floor),
             floor=floor,
-            direction=np.zeros(points),
+            direction=np.zeros(len(floor)),
             share=np.zeros(sites),
             state=state,
         )
+        self._keep_plots()
+
+    @property
+    def best_multiplier(self) -> Floats:
+        """By point."""
+        return self._best[: len(self._size)]
+
+    @property
+    def toll(self) -> float:
+        return float(self._best[len(self._size)])
+
+    @property
+    def plot_multiplier(self) -> Floats:
+        """By site."""
+        return self._best[self.sub.plot_at]
+
+    @property
+    def is_crowded(self) -> bool:
+        return len(self.sub.free) > MOST_COVER_SITES
 
     @property
     def is_plan(self) -> bool:
         """Whether only one plan is left."""
         return not len(self.sub.free) and bool((self.settled_at >= 0).all())
-
-    @property
-    def is_allowed(self) -> bool:
-        """Whether the limits allow the opened sites on their own."""
-        _, closable, new = np.bincount(self.sub.kind[self.sub.opened], minlength=3).tolist()
-        return self.sub.limits.allow(closable, new)
 
     def stalled(self, target: float, runs: int, share: float) -> bool:
         """Whether the last few runs of steps closed less than that share of the gap."""
@@ -89,45 +109,83 @@ class TreeNode:
         self.work += _PYTHON_WORK
 
     def _value(self) -> None:
-        self.valuation = value_sites(self.sub, self.volume.multiplier, self.price)
+        self.valuation = value_sites(
+            self.sub, self.volume.multiplier, self.price, self._core_size()
+        )
         if self.valuation.bound + self._settled_cost > self._highest:
             self._highest = self.valuation.bound + self._settled_cost
-            self.best_multiplier = self.volume.multiplier.copy()
+            self._best = self.volume.multiplier.copy()
         self.bound, self.to_open = max(self.bound, self._highest), self.valuation.to_open
         self.work += self.valuation.work
+        self._chosen_count = len(self.valuation.chosen)
 
     def _room(self) -> float:
         """About how far the bound can move in one run of steps."""
-        return float((self.volume.multiplier - self.volume.floor).sum()) or self.table.ceiling
+        return float(self._margins().sum()) or self.table.ceiling
+
+    def _margins(self) -> Floats:
+        return (self.volume.multiplier - self.volume.floor)[: len(self._size)]
+
+    def _core_size(self) -> int:
+        """How many sites the steps see. 0 until the sites have first been valued."""
+        chosen = self._chosen_count
+        count = max(_CORE_ENTRIES * chosen // (2 * len(self._size)), _CORE_SITES + 3 * chosen)
+        return int(self._core_growth * count) * bool(chosen)
+
+    def _scales(self, gap: float) -> tuple[Floats, Floats]:
+        """How far each multiplier may move, and the size of a usual slope for it."""
+        sub, multiplier, margin = self.sub, self.volume.multiplier, self._margins()
+        usual = min(margin.mean(), 10 * np.median(margin) or np.inf) or gap / len(margin)
+        by_point = (margin + 0.3 * usual * self._size) * (self.settled_at < 0)
+        scale, slope = all_multipliers(sub, by_point), np.ones(len(multiplier))
+        if self.table.has_promise:
+            at, promise = len(margin), self.table.promise
+            slope[at] = max(promise.allowance, 0.02 * promise.weight)
+            scale[at] = multiplier[at] + 0.05 * by_point.sum() / slope[at]
+        if len(multiplier) > len(margin) + 2:
+            # Of thousands of plots only a few are wanted twice. The others' multipliers rest at 0.
+            wanted = np.bincount(sub.plot_at[sub.free], self.volume.share[sub.free], len(scale))
+            is_live = (wanted > 0.8) | (multiplier != 0) | np.isneginf(self.volume.floor)
+            is_live[: len(margin) + 1] = is_live[-1] = False
+            each = by_point.sum() / max(self._chosen_count, 1)
+            scale[is_live] = 0.3 * (np.abs(multiplier[is_live]) + each)
+        return scale, slope
 
     def _step(self, target: float, cutoff: float, steps: int) -> None:
         """The steps see only the likelier sites and their cheaper points, so they prove nothing."""
         assert self.valuation is not None
         sub, volume, now = self.sub, self.volume, self.valuation.bound
-        margin, is_open = volume.multiplier - volume.floor, self.settled_at < 0
-        usual = min(margin.mean(), 10 * np.median(margin) or np.inf)
-        usual = usual or (target - self._settled_cost - now) / len(margin)
-        scale = (margin + 0.3 * usual * self._size) * is_open
-        free, chosen = sub.free, len(self.valuation.chosen)
-        count = max(_CORE_ENTRIES * chosen // (2 * len(scale)), _CORE_SITES + 3 * chosen)
-        if len(free) > (count := int(self._core_growth * count)):
+        scale, usual_slope = self._scales(target - self._settled_cost - now)
+        free, count, reach = sub.free, self._core_size(), float(scale @ usual_slope)
+        if len(free) > count:
             priority = np.where(volume.share > 1e-3, -1.0, self.valuation.to_open)[free]
             free = np.sort(free[np.argpartition(priority, count)[:count]])
             free = np.union1d(free, np.intersect1d(self.valuation.chosen, sub.free))
-        ceiling, zeros = volume.multiplier + _TRUST * scale, np.zeros(len(self.price))
-        sites = np.concatenate([sub.opened, free])
-        columns = kept_entries(sub, sites, ceiling, zeros, zeros)
+        sites, zeros, at = (
+            np.concatenate([sub.opened, free]),
+            np.zeros(len(self.price)),
+            len(self._size),
+        )
+        volume.share[:] = np.bincount(sites, volume.share[sites], len(zeros))
+        ceiling, floor = volume.multiplier + _TRUST * scale, volume.floor.copy()
+        floor[at] = max(volume.multiplier[at] - _TRUST * scale[at], 0.0)
+        columns = kept_entries(sub, sites, np.append(ceiling[:at], floor[at]), zeros, zeros)
         trial, slope = np.empty((2, len(scale)))
         usage = np.zeros(len(columns.cost))
         volume = volume._replace(
-            ceiling=ceiling, scale=scale, trial=trial, slope=slope, usage=usage
+            floor=floor,
+            ceiling=ceiling,
+            scale=scale / usual_slope,
+            trial=trial,
+            slope=slope,
+            usage=usage,
         )
         volume.state[[BOUND, WORK]] = now, 0
         core = sub._replace(columns=columns, free=free)
         packing = new_packing(core, self.price, wants_answers=True)
-        target = min(target - self._settled_cost, now + 0.2 * scale.sum())
+        target = min(target - self._settled_cost, now + 0.2 * reach)
         taken = raise_bound(
-            core, packing, volume, target, cutoff - self._settled_cost + 1e-11 * scale.sum(), steps
+            core, packing, volume, target, cutoff - self._settled_cost + 1e-11 * reach, steps
         )
         used = np.flatnonzero(usage)
         site = np.repeat(sites, columns.length[sites])
@@ -138,6 +196,7 @@ class TreeNode:
         assert self.valuation is not None
         valuation, free = self.valuation, self.sub.free
         room = cutoff - self._settled_cost - valuation.bound
+        multiplier = self.volume.multiplier[: len(self._size) + 1].copy()
         self._decide(free[valuation.to_close[free] >= room], free[valuation.to_open[free] >= room])
         sites = np.concatenate([self.sub.opened, self.sub.free])
         entries = self.sub.columns.length[sites].sum()
@@ -145,7 +204,7 @@ class TreeNode:
             # Giving a point to a site costs at least what its multiplier leaves unpaid,
             # at the site's price of room.
             slack = room - valuation.to_open
-            self._keep_entries(self.volume.multiplier, slack + valuation.split_gain, self.price)
+            self._keep_entries(multiplier, slack + valuation.split_gain, self.price)
 
     def _decide(self, opened: Ints, closed: Ints) -> None:
         if len(opened) or len(closed):
@@ -155,6 +214,24 @@ class TreeNode:
             self.sub = sub._replace(
                 opened=np.concatenate([sub.opened, opened]), free=sub.free[is_free[sub.free]]
             )
+            self._keep_plots()
+
+    def _keep_plots(self) -> None:
+        """Close the other sites on a plot that is built on, and open the last that must stay."""
+        sub, must_stay, first = self.sub, self.table.plots.must_stay, len(self._size) + 1
+        if len(sub.factor) == first + 1:
+            return
+        built, left = (
+            np.bincount(sub.plot_at[sites], minlength=len(sub.factor))
+            for sites in (sub.opened, sub.free)
+        )
+        built[-1], left[-1] = 0, 2
+        if built.max() > 1 or not (built + left)[sub.plot_at[must_stay]].all():
+            self.bound = np.inf
+        self.volume.multiplier[first:][((built > 0) | (left < 2))[first:]] = 0.0
+        plot = sub.plot_at[sub.free]
+        is_last = must_stay[sub.free] & (built[plot] == 0) & (left[plot] == 1)
+        self._decide(sub.free[is_last], sub.free[built[plot] > 0])
 
     def _keep_entries(self, ceiling: Floats, slack: Floats, price: Floats) -> None:
         """Keep what `copy_entries` does, and settle the points that are left with one site."""
@@ -169,7 +246,7 @@ class TreeNode:
         while True:
             columns = kept_entries(sub, sites, ceiling, slack, price)
             self.sub = sub = sub._replace(columns=columns)
-            choices = np.bincount(columns.point, minlength=len(ceiling))
+            choices = np.bincount(columns.point, minlength=len(self._size))
             if (choices[self.settled_at < 0] == 0).any():
                 self.bound = np.inf
             lone = np.flatnonzero(choices[columns.point] == 1)
@@ -177,19 +254,25 @@ class TreeNode:
                 return
             self._settle(columns.point[lone], np.repeat(sites, columns.length[sites])[lone])
             sub, slack = self.sub, np.zeros(len(slack))
-            ceiling = np.where(self.settled_at < 0, np.inf, -np.inf)
+            ceiling = np.append(np.where(self.settled_at < 0, np.inf, -np.inf), 0.0)
 
     def _settle(self, points: Ints, sites: Ints) -> None:
         self.settled_at[points], self.valuation = sites, None
-        self._settled_cost += float(self.table.cost[sites, points].sum())
+        self._settled_cost += float(self.table.cost_of(sites, points).sum())
         self._decide(np.intersect1d(sites, self.sub.free), sites[:0])
         done = np.flatnonzero(self.settled_at >= 0)
         held = np.bincount(self.settled_at[done], self.table.load[done], len(self.price))
-        self.sub = self.sub._replace(capacity=FIT * self.table.capacity - held)
+        factor, at = self.sub.factor.copy(), len(self._size)
+        factor[at] += self.table.outside_of(sites, points).sum()
+        self.sub = self.sub._replace(
+            capacity=FIT * self.table.capacity - held,
+            needed=float(self.table.load[self.settled_at < 0].sum()),
+            factor=factor,
+        )
         floor = self.volume.floor.copy()
         floor[points] = self.volume.multiplier[points] = self.volume.direction[points] = 0.0
         self.volume = self.volume._replace(floor=floor)
-        if (self.sub.capacity < 0).any():
+        if (self.sub.capacity < 0).any() or factor[at] > 0:
             self.bound = np.inf
 
     def child(self, opened: Ints, closed: Ints) -> "TreeNode":
@@ -206,8 +289,24 @@ class TreeNode:
         child._decide(opened, closed)
         return child
 
+    def count_halves(self) -> list[Counts]:
+        sub = self.sub
+        return halves(sub.counts, sub.kind, self.volume.share, self.is_crowded) * bool(
+            len(sub.free)
+        )
+
+    def _with_counts(self, counts: Counts) -> "TreeNode":
+        child = self.child(self.sub.free[:0], self.sub.free[:0])
+        child.sub, child.was_dived = child.sub._replace(counts=counts), False
+        room = np.minimum(child.sub.capacity, child.sub.needed)
+        if room[best_by(child.sub, -room)].sum() < child.sub.needed / FIT:
+            child.bound = np.inf
+        return child
+
     def branch(self) -> list["TreeNode"]:
-        """Split on the site that is most in doubt; or, if none is, on who serves one point."""
+        """Split on what is most in doubt: a count, or else a site, or else who serves a point."""
+        if sides := self.count_halves():
+            return [self._with_counts(side) for side in sides]
         free, none = self.sub.free, self.sub.free[:0]
         doubt = np.minimum(self.volume.share, 1 - self.volume.share)[free]
         pair = self._doubtful_pair() if self.sub.whole and doubt.max(initial=0.0) < 0.03 else None
@@ -245,7 +344,7 @@ class TreeNode:
     def _drop(self, point: int, from_sites: Bools) -> None:
         """Forbid these sites to serve the point."""
         sites, zeros = np.concatenate([self.sub.opened, self.sub.free]), np.zeros(len(from_sites))
-        everything = np.full(len(self.settled_at), np.inf)
+        everything = np.append(np.full(len(self.settled_at), np.inf), 0.0)
         columns = kept_entries(self.sub, sites, everything, zeros, zeros)
         columns.cost[
             (columns.point == point) & from_sites[np.repeat(sites, columns.length[sites])]

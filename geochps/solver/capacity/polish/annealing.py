@@ -15,9 +15,12 @@ from geochps.solver.capacity.cost_table import FIT, CostTable, Flows, Nearness, 
 from geochps.solver.capacity.polish.replacement import (
     Opening,
     Region,
+    cost_at,
     opening_of,
+    region_of,
     replace_sites,
     set_open,
+    shortage,
 )
 from geochps.solver.capacity.polish.whole_points import (
     POINTS,
@@ -37,7 +40,7 @@ from geochps.solver.harmony.rules import Rules
 from geochps.solver.model.cost_lists import Lists
 
 # Places in _Annealing.totals.
-_VALUE, _EXCESS, _BEST_VALUE, _BEST_EXCESS, _RATE = range(5)
+_VALUE, _EXCESS, _BEST_VALUE, _BEST_EXCESS, _RATE, _OUTSIDE, _TOLL = range(7)
 
 
 class _Annealing(NamedTuple):
@@ -60,7 +63,11 @@ def _seed(table: CostTable, walk: _Annealing, stream: Ints) -> int:
     for _ in range(200 if walk.totals[_EXCESS] > 0 and uniform(stream) < 0.8 else 1):
         point = below(stream, len(walk.following))
         site = walk.opening.server[point]
-        if walk.used[site] > FIT * table.capacity[site] or table.cost[site, point] == np.inf:
+        is_stranded = table.cost[table.row[site], point] == np.inf
+        if is_stranded or walk.used[site] > FIT * table.capacity[site]:
+            break
+        is_broken = walk.totals[_OUTSIDE] > table.promise.allowance
+        if is_broken and table.promise.outside[table.row[site], point] > 0:
             break
     return point
 
@@ -98,23 +105,26 @@ def _choose_region(
 @subroutine
 def _measure(
     table: CostTable, region: Region, sites: int, points: int, walk: _Annealing
-) -> tuple[float, float]:
-    """The region's value and excess, as `walk` has it."""
-    value, excess = 0.0, 0.0
+) -> tuple[float, float, float]:
+    """The region's value, its excess of load and its weight out of reach, as `walk` has it."""
+    value, excess, outside = 0.0, 0.0, 0.0
     for site in region.sites[:sites]:
         value += table.site_cost[site]
         walk.used[site] = 0.0
     for point in region.points[:points]:
         site = walk.opening.server[point]
-        if table.cost[site, point] < np.inf:
-            value += table.cost[site, point]
+        cost = cost_at(table, site, point, 0.0)
+        if cost < np.inf:
+            value += cost
             walk.used[site] += table.load[point]
+            if table.promise.allowance < np.inf:
+                outside += table.promise.outside[table.row[site], point]
         else:
             excess += table.load[point] + 1
     for site in region.sites[:sites]:
         if walk.used[site] > FIT * table.capacity[site]:
             excess += walk.used[site] - table.capacity[site]
-    return value, excess
+    return value, excess, outside
 
 
 @subroutine
@@ -125,7 +135,7 @@ def _fill(
     sites, points = space.counts[SITES], space.counts[POINTS]
     rate = walk.totals[_RATE] * math.exp(3 * uniform(stream) - 1.5)
     for slot in range(sites):
-        copy_site(table, region, space, int64(slot))
+        copy_site(table, region, space, int64(slot), walk.opening.toll[0])
         space.size[slot], space.used[slot], space.has_changed[slot] = 0, 0.0, False
         space.penalty[slot] = walk.opening.price[region.sites[slot]] + rate
     shaken, freed = below(stream, 3), 0
@@ -203,10 +213,13 @@ def _improvise_once(
         point = walk.first[site]
         while point >= 0:
             region.points[points], points, point = point, points + 1, walk.following[point]
-    old_value, old_excess = _measure(table, region, before, points, walk)
+    old_value, old_excess, old_outside = _measure(table, region, before, points, walk)
+    totals, allowance = walk.totals, table.promise.allowance
+    if totals[_TOLL]:
+        opening.toll[0] = totals[_TOLL] * math.exp(2 * uniform(stream) - 1)
     sites = replace_sites(table, lists, rules, opening, region, before, points)
     space.counts[WORK] += 30 * points + 500
-    if sites > 0:
+    if sites > 0 and (old_excess > 0 or shortage(table, region, sites, points) <= 0):
         space.counts[SITES], space.counts[POINTS] = sites, points
         _fill(table, walk, region, space, stream)
         _polish(table, lists, walk, region, space)
@@ -216,12 +229,18 @@ def _improvise_once(
                 opening.server[point],
                 region.sites[space.slot[k]],
             )
-        value, excess = _measure(table, region, sites, points, walk)
+        value, excess, outside = _measure(table, region, sites, points, walk)
+        outside = totals[_OUTSIDE] + (outside - old_outside)
+        if totals[_TOLL]:  # which drifts to where half of the tries keep the promise
+            totals[_TOLL] *= 1.02 if outside > allowance else 0.98
+            totals[_TOLL] = min(max(totals[_TOLL], 1e-30), 1e30)
+            excess += max(outside - allowance, 0.0)
+            old_excess += max(totals[_OUTSIDE] - allowance, 0.0)
         is_cheap = value - old_value <= -heat * math.log(1e-300 + uniform(stream))
         if excess < old_excess or (excess == old_excess and is_cheap):
             _link(walk, region.sites[:sites], region.points[:points])
-            walk.totals[_VALUE] += value - old_value
-            walk.totals[_EXCESS] = max(walk.totals[_EXCESS] + excess - old_excess, 0.0)
+            totals[_VALUE], totals[_OUTSIDE] = totals[_VALUE] + (value - old_value), outside
+            totals[_EXCESS] = max(totals[_EXCESS] + excess - old_excess, 0.0)
             _keep_if_best(walk)
             return
         for k in range(points):
@@ -262,20 +281,20 @@ def anneal(
 
     `heat` is in units of a point's mean cost.
     """
-    site_count, count = table.cost.shape
+    site_count, count = table.shape
     server, points = plan.main_sites(count), np.arange(count, dtype=np.int32)
 
     def whole(is_open: Bools, server: Ints) -> TablePlan:
-        return scored(
-            table, np.flatnonzero(is_open), Flows(points, server, np.ones(count)), plan.price
-        )
+        flows = Flows(points, server, np.ones(count))
+        return scored(table, np.flatnonzero(is_open), flows, plan.price, plan.toll)
 
-    opening = opening_of(table, plan.sites, server, plan.price)
+    opening = opening_of(table, plan, server)
     start, order = whole(opening.is_open, server), np.argsort(server, kind="stable")
     first, following = np.full(site_count, -1, np.int32), np.full(count, -1, np.int32)
     joined = server[order[1:]] == server[order[:-1]]
     following[order[:-1][joined]], first[server[order[::-1]]] = order[1:][joined], order[::-1]
     usual = _usual_cost(table, start)
+    toll = (plan.toll or usual * count / table.promise.weight) if table.has_promise else 0.0
     walk = _Annealing(
         opening=opening,
         first=first,
@@ -284,9 +303,11 @@ def anneal(
         former=np.empty(SLOTS, np.int64),
         best_server=server.copy(),
         best_is_open=opening.is_open.copy(),
-        totals=np.array([*start.rank[::-1] * 2, usual / (table.load.mean() or 1.0)]),
+        totals=np.array(
+            [*start.rank[::-1] * 2, usual / (table.load.mean() or 1.0), start.outside, toll]
+        ),
     )
-    region = Region(np.empty(SLOTS, np.int64), points.copy(), np.empty(count), points.copy())
+    region = region_of(np.empty(SLOTS, np.int64), count)
     space = empty_workspace(count, int(np.clip(3 * site_count // len(plan.sites), 16, 128)))
     _anneal(table, near.lists, rules, walk, region, space, heat * usual, work)
     return whole(opening.is_open, server), whole(walk.best_is_open, walk.best_server)
@@ -294,7 +315,7 @@ def anneal(
 
 def _usual_cost(table: CostTable, plan: TablePlan) -> float:
     """A point's mean cost, less outliers. If all are free, what the dearest might pay."""
-    cost = table.cost[plan.flows.site, plan.flows.point]
+    cost = table.cost_of(plan.flows.site, plan.flows.point)
     paying = cost[cost > 0]
     if not len(paying):
         return table.ceiling / len(table.load)

@@ -11,22 +11,25 @@ _DRAWS = 8
 
 def constructed(table: CostTable, near: Nearness, start: Ints, random: np.random.Generator) -> Ints:
     """An allowed set of sites: as many of `start` as may be, then greedy choices among a few."""
-    is_open, limits = table.kind == KEPT, table.limits
-    counts = np.zeros(3, np.int64)
-    paid = table.cost[is_open].min(axis=0, initial=table.ceiling)
+    is_open, limits, (plot, must_stay, _) = table.kind == KEPT, table.limits, table.plots
+    is_barred, counts = is_open.copy(), np.zeros(2, np.int64)
+    counted = np.array([table.kind & CLOSABLE, table.kind >= NEW])
+    paid = table.costs(np.flatnonzero(is_open)).min(axis=0, initial=table.ceiling)
 
     def is_allowed(sites: Ints) -> Ints:
-        total = counts[NEW] + max(counts[CLOSABLE], limits.fewest_closable)
-        is_owed, has_room = counts[CLOSABLE] < limits.fewest_closable, total < limits.most
-        by_kind = np.array([False, is_owed or has_room, has_room and counts[NEW] < limits.most_new])
-        return sites[by_kind[table.kind[sites]] & ~is_open[sites]]
+        closable, new = counts[:, None] + counted[:, sites]
+        total = new + np.maximum(closable, limits.fewest_closable)
+        return sites[(new <= limits.most_new) & (total <= limits.most) & ~is_barred[sites]]
 
     def add(site: int) -> None:
-        is_open[site] = True
-        counts[table.kind[site]] += 1
-        np.minimum(paid, table.cost[site], out=paid)
+        is_open[site] = is_barred[site] = True
+        if plot[site] >= 0:
+            is_barred[plot == plot[site]] = True
+        counts[:] += counted[:, site]
+        np.minimum(paid, table.costs(np.array([site]))[0], out=paid)
 
-    for site in start:
+    staying = np.flatnonzero(must_stay & (table.kind == CLOSABLE))
+    for site in np.concatenate([start[must_stay[start]], staying, start]):
         if len(is_allowed(np.array([site]))):
             add(site)
     while len(allowed := is_allowed(np.arange(len(is_open)))):
@@ -36,9 +39,14 @@ def constructed(table: CostTable, near: Nearness, start: Ints, random: np.random
         listed = points[np.diff(near.lists.start)[points] > 0]
         drawn = is_allowed(near.lists.site[near.lists.start[listed]])
         drawn = np.concatenate([drawn, random.choice(allowed, 1 + _DRAWS - len(drawn))])
-        saving = np.maximum(paid - table.cost[drawn], 0.0).sum(axis=1) - table.site_cost[drawn]
+        gains = np.maximum(paid - table.costs(drawn), 0.0)
+        taken = np.maximum((gains > 0) @ table.load, 1e-300)
+        part = (
+            np.minimum(table.capacity[drawn], taken) / taken if limits.fewest < limits.most else 1
+        )
+        saving = part * gains.sum(axis=1) - table.site_cost[drawn]
         is_short = table.capacity[is_open].sum() < table.load.sum()
-        is_enough = not is_short and is_open.any() and limits.allow(*counts[1:].tolist())
+        is_enough = not is_short and is_open.any() and limits.allow(*counts.tolist())
         if is_enough and saving.max() <= 0:
             break
         add(drawn[saving.argmax()])

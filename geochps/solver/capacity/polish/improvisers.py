@@ -4,7 +4,7 @@ import numpy as np
 
 from geochps.solver.capacity.cost_table import CostTable, Nearness, TablePlan
 from geochps.solver.capacity.polish.annealing import anneal
-from geochps.solver.capacity.polish.split_points import SplitSearch
+from geochps.solver.capacity.polish.promise_search import split_search
 from geochps.solver.harmony.rules import Rules
 from geochps.solver.model.budget import Budget
 
@@ -23,9 +23,9 @@ class SplitImproviser:
     def restart(self, plan: TablePlan, number: int) -> None:
         self.plan = plan
 
-    def improvise(self, rules: Rules, work: int) -> list[TablePlan]:
+    def improvise(self, rules: Rules, toll: float, work: int) -> list[TablePlan]:
         assert self.plan is not None
-        search = SplitSearch(self._table, self._near, self._budget)
+        search = split_search(self._table, self._near, self._budget, toll)
         plan, self.plan = search.polish(self.plan, rules.pool), None
         while search.work < work and not self._budget.spent():
             plan = search.improvise(plan, rules)
@@ -40,7 +40,7 @@ class WholeImproviser(SplitImproviser):
         self._length = _WORK_PER_SITE * len(plan.sites) * min(number**_GROWTH, _MOST_GROWTH)
         self._done, self._best = 0, list[TablePlan]()
 
-    def improvise(self, rules: Rules, work: int) -> list[TablePlan]:
+    def improvise(self, rules: Rules, toll: float, work: int) -> list[TablePlan]:
         assert self.plan is not None
         plan, earlier = self.plan, self._best
         for _ in range(_HEATS_PER_ROUND):

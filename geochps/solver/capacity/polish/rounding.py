@@ -7,9 +7,11 @@ from geochps.solver.capacity.cost_table import (
     CostTable,
     Flows,
     Limits,
+    Promise,
     TablePlan,
     nearness,
     scored,
+    table_of,
 )
 from geochps.solver.capacity.polish.annealing import anneal
 from geochps.solver.capacity.polish.transport import priced_costs
@@ -21,6 +23,12 @@ _BORDER_POINTS_PER_SITE, _WORK_PER_SITE, _MOST_WORK = 14, 1_500_000, 50_000_000
 _WORK_PER_PAIR = 1_000
 _MOST_LATE_WORK = 100_000_000  # at each heat once time is up, while there is no feasible plan
 _HEATS = (0.3, 0.1, 0.03, 0.0)
+
+
+def rounding_work(plan: TablePlan) -> int:
+    return min(
+        _WORK_PER_SITE * len(plan.sites), len(_HEATS) * _WORK_PER_PAIR * len(plan.flows.point) ** 2
+    )
 
 
 def rounded(
@@ -46,8 +54,8 @@ def rounded(
         loose, fixed = np.flatnonzero(is_loose), np.flatnonzero(~is_loose)
         held = np.bincount(own[fixed], table.load[fixed], len(sites))
         # Priced costs less the usual payment are small, and so are the temperatures then.
-        cost = table.cost[np.ix_(sites, loose)]
-        border = CostTable(
+        cost = table.cost_of(sites[:, None], loose)
+        border = table_of(
             cost=cost - cost.min(axis=0).clip(max=table.ceiling),
             load=table.load[loose],
             capacity=np.maximum(table.capacity[sites] * (1 + 2e-12) - held, 0.0),
@@ -56,9 +64,14 @@ def rounded(
             limits=Limits(0, 0, 0, 0),
             ceiling=table.ceiling,
         )
+        if table.has_promise:
+            spent = table.outside_of(sites[own[fixed]], fixed).sum()
+            outside = table.outside_of(sites[:, None], loose)
+            left = max(table.promise.allowance - spent, 0.0)
+            border = border._replace(promise=Promise(outside, left, table.promise.weight))
         near = nearness(cost + plan.price[sites, None] * border.load, len(sites))
         flows = Flows(points[: len(loose)], own[loose], np.ones(len(loose)))
-        best = scored(border, np.arange(len(sites)), flows, plan.price[sites])
+        best = scored(border, np.arange(len(sites)), flows, plan.price[sites], plan.toll)
         rules = Rules(
             np.zeros((1, len(loose)), np.int32),
             np.zeros(1, np.int32),
@@ -76,4 +89,4 @@ def rounded(
         own[loose] = best.main_sites(len(loose))
         if not best.excess or is_loose.all() or budget.spent():
             break
-    return scored(table, sites, Flows(points, sites[own], np.ones(count)), plan.price)
+    return scored(table, sites, Flows(points, sites[own], np.ones(count)), plan.price, plan.toll)

@@ -10,61 +10,114 @@ from geochps.solver.capacity.cost_table import FIT, CostTable, Nearness, TablePl
 from geochps.solver.capacity.polish.replacement import (
     MOST_REPLACED,
     Opening,
-    Region,
+    cost_at,
+    holder_of,
     may_replace,
     opening_of,
+    region_of,
     replace_sites,
     set_open,
 )
 from geochps.solver.capacity.polish.transport import priced_costs, transport
+from geochps.solver.harmony.random_streams import new_stream
 from geochps.solver.harmony.rules import Rules
 from geochps.solver.model.budget import Budget
 
-_NEARBY, _MOST_FAILURES, _MOST_MOVES = 24, 3, 50
+_MOST_FAILURES, _MOST_MOVES, _MOST_STRANDED = 3, 50, 8
 
 
 class _Choices(NamedTuple):
-    """Each point's two least priced costs."""
+    """Each point's two least priced costs, and the weight out of reach with each."""
 
     first: Floats
     second: Floats
     site: Ints
+    first_outside: Floats
+    second_outside: Floats
+
+
+class Moves(NamedTuple):
+    """new[k] takes the place of old[k]. One of the two may be -1, to add or to drop a site."""
+
+    old: Ints
+    new: Ints
+    change: Floats  # the least that the value can change by, tolls included
+    outside: Floats  # about how the weight out of reach changes
+    price: Floats  # for the new site's room
+
+    def take(self, some: Ints | slice) -> "Moves":
+        return Moves._make(part[some] for part in self)
 
 
 @kernel
-def _swap_changes(
-    table: CostTable, opening: Opening, choices: _Choices, old: Ints, new: Ints, change: Floats
-) -> None:
-    """The least that the value can change by when new[k] takes over the price of old[k]."""
-    for k in range(len(new)):
-        leaving, site, total = int64(old[k]), int64(new[k]), 0.0
-        if not may_replace(table, opening, leaving, site):
-            change[k] = np.inf
+def _judge_moves(table: CostTable, opening: Opening, choices: _Choices, moves: Moves) -> None:
+    """At the prices of the sites that stay. The new one starts from the price of the old."""
+    toll = opening.toll[0]
+    for k in range(len(moves.new)):
+        site = int64(moves.new[k])
+        holder = holder_of(table, opening, site) if site >= 0 else -1
+        leaving = moves.old[k] = holder if holder >= 0 else moves.old[k]
+        moves.change[k] = np.inf
+        if not may_replace(table, opening, int64(leaving), site):
             continue
-        price, cost = opening.price[leaving] * (table.capacity[site] < np.inf), table.cost[site]
-        for point in range(len(cost)):
-            other = (
-                choices.second[point] if choices.site[point] == leaving else choices.first[point]
+        room = table.capacity[site] if site >= 0 else 0.0
+        fixed, price, is_like = table.site_cost[site] if site >= 0 else 0.0, 0.0, site < 0
+        if leaving >= 0:
+            price, is_like = opening.price[leaving], is_like or room == table.capacity[leaving]
+            fixed += (price * table.capacity[leaving] if price else 0.0) - table.site_cost[leaving]
+        price, low, high, best = price * (room < np.inf), 0.0, np.inf, -np.inf
+        for _ in range(1 if is_like or room == np.inf else 4):
+            total, gain, drawn, outside = fixed - (price * room if price else 0.0), 0.0, 0.0, 0.0
+            for point in range(len(table.load)):
+                is_left = choices.site[point] == leaving
+                other = choices.second[point] if is_left else choices.first[point]
+                cost = cost_at(table, site, point, toll) if site >= 0 else np.inf
+                saved = max(other - cost - price * table.load[point], 0.0)
+                total += other - choices.first[point]
+                gain, drawn = gain + saved, drawn + (saved > 0) * table.load[point]
+                if toll > 0 and (is_left or saved > 0):
+                    outside -= choices.first_outside[point]
+                    outside += (
+                        table.promise.outside[table.row[site], point]
+                        if saved > 0
+                        else choices.second_outside[point]
+                    )
+            if total - gain > best:
+                best, moves.price[k], moves.outside[k] = total - gain, price, outside
+            # Any price gives a bound, and the best is that at which the site just fills.
+            low, high = (price, high) if drawn > room else (low, price)
+            if high == 0 or (best >= 0 and not toll):
+                break
+            price = (
+                price + 2 * gain / drawn * (1 - room / drawn)
+                if high == np.inf
+                else (low + high) / 2
             )
-            total += min(other, cost[point] + price * table.load[point]) - choices.first[point]
-        if opening.price[leaving] > 0:
-            total += opening.price[leaving] * table.capacity[leaving]
-        if price > 0:
-            total -= price * table.capacity[site]
-        change[k] = total + table.site_cost[site] - table.site_cost[leaving]
+        moves.change[k] = best
 
 
 @kernel
-def _make_swaps(table: CostTable, opening: Opening, old: Ints, new: Ints) -> None:
-    for k in range(len(new)):
-        if may_replace(table, opening, int64(old[k]), int64(new[k])):
-            set_open(table, opening, int64(old[k]), False)
-            set_open(table, opening, int64(new[k]), True)
-            opening.price[new[k]] = opening.price[old[k]]
+def _make_moves(table: CostTable, opening: Opening, moves: Moves, spare: float) -> None:
+    """Those that are still allowed after the earlier ones, and that leave room for the load."""
+    for k in range(len(moves.new)):
+        old, new = int64(moves.old[k]), int64(moves.new[k])
+        gained = (table.capacity[new] if new >= 0 else 0.0) - (
+            table.capacity[old] if old >= 0 else 0.0
+        )
+        is_held = old < 0 or opening.is_open[old]
+        if is_held and may_replace(table, opening, old, new) and not gained < min(-spare, 0.0):
+            spare += gained
+            if old >= 0:
+                set_open(table, opening, old, False)
+            if new >= 0:
+                set_open(table, opening, new, True)
+                opening.price[new] = moves.price[k]
 
 
 class SplitSearch:
     """One thread's search. `work` counts what it has done."""
+
+    nearby = 24  # the places that a site tries round its own
 
     def __init__(self, table: CostTable, near: Nearness, budget: Budget) -> None:
         self._table, self._near, self._budget = table, near, budget
@@ -76,7 +129,7 @@ class SplitSearch:
         return plan
 
     def polish(self, plan: TablePlan, pool: Ints) -> TablePlan:
-        """Move sites to nearby places, or to those of `pool`, while that pays."""
+        """Move, resize, add and drop sites, nearby or from `pool`, while that pays."""
         for _ in range(_MOST_MOVES):
             if self._budget.spent() or not (better := self._moved(plan, pool)):
                 break
@@ -84,63 +137,118 @@ class SplitSearch:
         return plan
 
     def improvise(self, plan: TablePlan, rules: Rules) -> TablePlan:
-        """Replace a few neighbouring sites, and polish. Returns the better of the two plans."""
+        """Replace a few sites, and polish. Returns the better of the two plans."""
         table, count = self._table, len(self._table.load)
-        opening, points = self._opening(plan), np.arange(count, dtype=np.int32)
-        seed = (int(rules.stream[0]) >> 32) % count
-        sites = plan.sites[np.argsort(table.cost[plan.sites, seed], kind="stable")]
-        region = Region(
-            np.pad(sites, (0, MOST_REPLACED + 1)), points, np.empty(count), points.copy()
+        random = np.random.default_rng(rules.stream)
+        rules.stream[:] = new_stream(random)
+        cost = table.cost_of(plan.sites, random.integers(count, size=1))
+        if random.random() < 0.25:  # one from afar too, with which to trade a size or a place
+            cost[random.integers(len(cost))] = -1.0
+        sites = plan.sites[np.argsort(cost, kind="stable")]
+        opening, region = (
+            self._opening(plan),
+            region_of(np.pad(sites, (0, 2 * MOST_REPLACED)), count),
         )
         opened = replace_sites(table, self._near.lists, rules, opening, region, len(sites), count)
         self.work += 30 * count + 100_000
         if opened <= 0 or (opening.is_open[plan.sites].all() and opened == len(sites)):
             return plan
-        other = self.allocate(region.sites[:opened], plan.price)
-        return min(self.polish(other, rules.pool), plan, key=lambda each: each.rank)
+        if not plan.excess and self._spare(region.sites[:opened]) < 0:
+            return plan
+        other = self.polish(self.allocate(region.sites[:opened], plan.price), rules.pool)
+        return min(other, plan, key=lambda each: each.rank)
+
+    def _spare(self, sites: Ints) -> float:
+        return float(FIT * self._table.capacity[sites].sum() - self._table.load.sum())
 
     def _opening(self, plan: TablePlan) -> Opening:
         """With a price on overfull sites that draws new ones towards them."""
-        table, price = self._table, plan.price
+        table = self._table
+        opening = opening_of(table, plan, plan.main_sites(len(table.load)))
         if plan.excess:
-            used = np.bincount(
-                plan.flows.site, plan.flows.share * table.load[plan.flows.point], len(price)
-            )
-            price = price + (used > FIT**4 * table.capacity) * 5 * plan.value / (
-                table.load.sum() or 1
-            )
-        return opening_of(table, plan.sites, plan.main_sites(len(table.load)), price)
+            point, site, share = plan.flows
+            used = np.bincount(site, share * table.load[point], len(table.kind))
+            rate = 5 * plan.value / (table.load.sum() or 1)
+            opening.price[used > FIT**4 * table.capacity] += rate
+        return opening
+
+    def _tried(self, sites: Ints, guess: Floats) -> TablePlan:
+        return self.allocate(sites, guess)
+
+    def _merit(self, plan: TablePlan) -> float:
+        return plan.value
+
+    def _expected(self, plan: TablePlan, moves: Moves) -> Floats:
+        """The change in merit."""
+        return moves.change
 
     def _moved(self, plan: TablePlan, pool: Ints) -> TablePlan | None:
         """A better plan with some sites moved. Moves may spoil each other, so try fewer."""
-        opening = self._opening(plan)
-        old, new = self._promising_swaps(plan._replace(price=opening.price), opening, pool)
-        failures = 0
-        while len(old) and failures < _MOST_FAILURES:
-            tried = opening_of(self._table, plan.sites, opening.server, plan.price.copy())
-            _make_swaps(self._table, tried, old, new)
-            other = self.allocate(np.flatnonzero(tried.is_open), tried.price)
-            if (other.excess, other.value * FIT) < plan.rank:
+        table, opening, spare = self._table, self._opening(plan), self._spare(plan.sites)
+        moves = self._promising(plan._replace(price=opening.price), opening, pool)
+        count = len(moves.old)
+        batches = [slice(count >> k) for k in range(count.bit_length())]
+        batches += [slice(k, k + 1) for k in range(1, min(count, _MOST_FAILURES))]
+        for batch in batches:
+            tried = opening_of(table, plan, opening.server)
+            _make_moves(table, tried, moves.take(batch), spare)
+            other = self._tried(np.flatnonzero(tried.is_open), tried.price)
+            if (other.excess, self._merit(other) + 1e-12 * other.value) < (
+                plan.excess,
+                self._merit(plan),
+            ):
                 return other
-            failures += len(old) == 1
-            old, new = old[: len(old) // 2], new[: len(new) // 2]
         return None
 
-    def _promising_swaps(self, plan: TablePlan, opening: Opening, pool: Ints) -> tuple[Ints, Ints]:
-        table, (lists, home) = self._table, self._near
-        priced = np.minimum(priced_costs(table, plan), table.ceiling)
+    def _choices(self, plan: TablePlan) -> _Choices:
+        table = self._table
+        dearest = table.ceiling + plan.toll * table.promise.weight
+        priced = np.minimum(priced_costs(table, plan), dearest)
         best, points = priced.argmin(axis=0), np.arange(priced.shape[1])
-        first, priced[best, points] = priced[best, points], table.ceiling
-        choices = _Choices(first, priced.min(axis=0), plan.sites[best])
-        begin, end = lists.start[home[plan.sites]], lists.start[home[plan.sites] + 1]
-        entries = begin[:, None] + np.arange(_NEARBY)
-        listed = entries < end[:, None]
-        old = np.concatenate([plan.sites[np.nonzero(listed)[0]], opening.server[home[pool]]])
-        new = np.concatenate([lists.site[entries[listed]], pool]).astype(np.int64)
-        change = np.empty(len(new))
-        _swap_changes(table, opening, choices, old, new, change)
-        self.work += (len(new) + 8 * len(plan.sites)) * len(points) + 200_000
-        best = least_of_each(old, change)
+        first, priced[best, points] = priced[best, points], dearest
+        outside = [first[:0]] * 2
+        if plan.toll:
+            outside = [
+                table.outside_of(plan.sites[x], points) for x in (best, priced.argmin(axis=0))
+            ]
+        return _Choices(first, priced.min(axis=0), plan.sites[best], *outside)
+
+    def _listed(self, points: Ints) -> tuple[Ints, Ints]:
+        """The sites nearest to each point, and beside each the position of that point."""
+        table, lists = self._table, self._near.lists
+        entries = lists.start[points, None] + np.arange(
+            self.nearby * len(table.kind) // len(table.cost)
+        )
+        listed = entries < lists.start[points + 1, None]
+        return lists.site[entries[listed]], np.nonzero(listed)[0]
+
+    def _promising(self, plan: TablePlan, opening: Opening, pool: Ints) -> Moves:
+        table, home, choices, sites = self._table, self._near.home, self._choices(plan), plan.sites
+        nearby, beside = self._listed(home[sites])
+        old, new = [sites[beside], opening.server[home[pool]]], [nearby, pool]
+        if len(table.cost) < len(table.kind):
+            old, new = [*old, sites], [*new, table.plots.following[sites]]
+        if table.limits.fewest < table.limits.most:
+            stranded = np.flatnonzero(choices.first >= table.ceiling)[:_MOST_STRANDED]
+            added, dropped = (
+                np.union1d(pool, self._listed(stranded)[0]),
+                sites[: len(sites) * (len(sites) > 1)],
+            )
+            old, new = (
+                [*old, np.full(len(added), -1), dropped],
+                [*new, added, np.full(len(dropped), -1)],
+            )
+        old_ones, new_ones = (np.concatenate(part).astype(np.int64) for part in (old, new))
+        if (spare := self._spare(sites)) < np.inf:
+            room = np.append(table.capacity, 0.0)
+            fits = room[new_ones] - room[old_ones] >= min(-spare, 0.0)
+            old_ones, new_ones = old_ones[fits], new_ones[fits]
+        moves = Moves(old_ones, new_ones, *np.zeros((3, len(new_ones))))
+        _judge_moves(table, opening, choices, moves)
+        self.work += (len(new_ones) + 8 * len(sites)) * len(table.load) + 200_000
+        change = self._expected(plan, moves)
+        # One move for each site, and one addition beside each.
+        key = np.where(moves.old < 0, len(table.kind) + opening.server[home[moves.new]], moves.old)
+        best = least_of_each(key, change)
         best = best[change[best] < -1e-10 * plan.value]
-        best = best[np.argsort(change[best], kind="stable")]
-        return old[best], new[best]
+        return moves.take(best[np.argsort(change[best], kind="stable")])

@@ -10,8 +10,14 @@ import numpy as np
 
 from geochps.arrays import Bools, Floats, Ints
 from geochps.jit import inlined, int64, subroutine
-from geochps.solver.capacity.cost_table import FIT, CostTable
-from geochps.solver.capacity.polish.replacement import Opening, Region, may_replace, set_open
+from geochps.solver.capacity.cost_table import FIT, KEPT, CostTable
+from geochps.solver.capacity.polish.replacement import (
+    Opening,
+    Region,
+    cost_at,
+    may_replace,
+    set_open,
+)
 from geochps.solver.model.cost_lists import Lists
 
 SLOTS = 16
@@ -53,11 +59,14 @@ def empty_workspace(point_count: int, reach: int) -> Workspace:
 
 
 @subroutine
-def copy_site(table: CostTable, region: Region, space: Workspace, slot: int) -> None:
-    cost = table.cost[region.sites[slot]]
+def copy_site(table: CostTable, region: Region, space: Workspace, slot: int, toll: float) -> None:
+    site = region.sites[slot]
     for point in range(space.counts[POINTS]):
-        space.cost[point, slot] = min(cost[region.points[point]], table.ceiling)
-    space.capacity[slot] = FIT * table.capacity[region.sites[slot]]
+        cost = cost_at(table, site, region.points[point], toll)
+        space.cost[point, slot] = (
+            cost if cost < np.inf else table.ceiling + toll * table.promise.weight
+        )
+    space.capacity[slot] = FIT * table.capacity[site]
     space.counts[WORK] += 2 * space.counts[POINTS]
 
 
@@ -149,9 +158,9 @@ def _recentre(
 ) -> bool:
     """Move a site to the nearby place that serves its own points best."""
     members, site = space.members[slot, : space.size[slot]], int64(region.sites[slot])
-    if not len(members):
+    if not len(members) or table.kind[site] == KEPT:
         return False
-    least = table.site_cost[site]
+    least, toll = table.site_cost[site], opening.toll[0]
     least += space.penalty[slot] * max(space.used[slot] - space.capacity[slot], 0.0)
     central = members[0]
     for point in members:
@@ -160,12 +169,16 @@ def _recentre(
     begin, best, least = lists.start[region.points[central]], site, least * (1 - 1e-11)
     end = min(lists.start[region.points[central] + 1], begin + space.counts[REACH])
     for other in lists.site[begin:end]:
-        if may_replace(table, opening, site, int64(other)):
-            over = max(space.used[slot] - FIT * table.capacity[other], 0.0)
-            total, cost = table.site_cost[other] + space.penalty[slot] * over, table.cost[other]
+        over = max(space.used[slot] - FIT * table.capacity[other], 0.0)
+        total = table.site_cost[other] + space.penalty[slot] * over
+        total += table.handling[other] * space.used[slot]
+        if total < least and not opening.is_open[other]:
+            cost = table.cost[table.row[other]]
             for point in members:
                 total += cost[region.points[point]]
-            if total < least:
+            for point in members[: len(members) * (toll > 0)]:
+                total += toll * table.promise.outside[table.row[other], region.points[point]]
+            if total < least and may_replace(table, opening, site, int64(other)):
                 best, least = int64(other), total
     space.counts[WORK] += (end - begin) * (4 + len(members))
     if best == site:
@@ -173,7 +186,7 @@ def _recentre(
     set_open(table, opening, site, False)
     set_open(table, opening, best, True)
     region.sites[slot] = best
-    copy_site(table, region, space, slot)
+    copy_site(table, region, space, slot, toll)
     return True
 
 
