@@ -11,6 +11,8 @@ from geochps.report.wording.consequences import business_case, site_statuses
 from geochps.report.wording.headlines import headline
 from geochps.report.wording.money_and_tours import basis
 from geochps.report.wording.proofs import proof_sentences
+from geochps.report.wording.site_figures import demand_texts, opening_texts, trip_texts
+from geochps.text.units import MISSING
 
 if TYPE_CHECKING:
     from geochps.planning.result import Result
@@ -51,25 +53,21 @@ def place(site: Record, heading: str) -> dict[str, str]:
 
 
 def _show_new_sites(result: Result) -> None:
-    def figure(value: float | None) -> str:
-        return "" if value is None else words.objective_text(value, result)
-
-    def own(site: Record, key: str, kind: str) -> str:
-        host = site["enlarges"]
-        return f"see {host}" if host else words.value_text(site[key], kind, result)
+    def own(site: Record, text: str) -> str:
+        return f"see {site['enlarges']}" if site["enlarges"] else text
 
     sites = result.site_tables[0].records
-    gains = [step.gain for step in result.opening_order] or [None] * len(sites)
+    columns = sites, demand_texts(result), trip_texts(result), opening_texts(result)
     rows = [
         {
             "#": site["label"],
             **place(site, "Site"),
-            "Demand": own(site, "demand", "weight"),
-            "Mean trip": own(site, "mean_cost", "trip"),
-            "Gain": figure(gain),
-            "Loss": figure(site["loss_without"]),
+            "Demand": own(site, demand),
+            "Mean trip": own(site, trip),
+            "Gain": gain.replace(MISSING, ""),
+            "Loss": loss.replace(MISSING, ""),
         }
-        for site, gain in zip(sites, gains, strict=True)
+        for site, demand, trip, (_, gain, loss) in zip(*columns, strict=False)
     ]
     _show_first(rows, ["Site"], "sites.csv")
     name = words.objective_name(result).lower()
@@ -84,18 +82,13 @@ def _show_new_sites(result: Result) -> None:
     show_small_print(text for key, text in meanings.items() if any(row[key] for row in rows))
 
 
-def _is_as_today(result: Result) -> bool:
-    """Whether the figures before and after are the same."""
-    return result.is_today and not result.falls_short and result.today is result.reassigned
-
-
 def _show_all_sites(result: Result) -> None:
     def cell(site: Record, key: str, kind: str) -> str:
         return "" if site.get(key) is None else words.value_text(site[key], kind, result)
 
     statuses, rows = site_statuses(result), []
     load = "Demand" if result.request.capacity.load is None else "Load"
-    for site in result.site_records:
+    for site, supply in zip(result.site_records, trip_texts(result, "supply_trip"), strict=True):
         if_open = {} if site.get("closed") or site.get("enlarges") else site
         rows.append(
             {
@@ -105,9 +98,9 @@ def _show_all_sites(result: Result) -> None:
                 "Size": site.get("size") or "",
                 load: cell(if_open, "load", "load"),
                 "Capacity": "+" * bool(site.get("enlarges")) + cell(site, "capacity", "load"),
-                "Was": "" if _is_as_today(result) else cell(site, "fullness_before", "share"),
+                "Was": "" if words.is_as_today(result) else cell(site, "fullness_before", "share"),
                 "Full": cell(if_open, "fullness", "share"),
-                "Supply trip": cell(if_open, "supply_trip", "trip"),
+                "Supply trip": supply.replace(MISSING, "") if if_open else "",
                 "Cost": cell(site, "site_cost", "money"),
             }
         )
@@ -122,12 +115,12 @@ def _show_all_sites(result: Result) -> None:
 
 def _show_figures(result: Result) -> None:
     figures = [row for table in words.tables(result).values() for row in table]
-    if result.has_before and not _is_as_today(result):
-        headings = ("", words.before_name(result), "After", "Change")
+    if result.has_before and not words.is_as_today(result):
+        headings = ("", words.before_name(result), "After", "Change", " ")
         rows = [dict(zip(headings, row, strict=True)) for row in figures]
     else:
         rows = [{"": x.name, "Today" if result.is_today else "After": x.after} for x in figures]
-    terminal.show_table(rows, words=[""])
+    terminal.show_table(rows, words=["", " "])
 
 
 def _show_best_plan(best: Result) -> None:

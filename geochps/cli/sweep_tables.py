@@ -11,10 +11,9 @@ from geochps.report.wording.figure_text import count_text, share_text
 from geochps.report.wording.money_and_tours import basis, routed_text
 from geochps.report.wording.proofs import gap_cell, stop_text
 from geochps.report.wording.verdicts import (
-    marks,
     size_text,
-    sweep_figures,
     sweep_headline,
+    sweep_table,
     sweep_verdicts,
 )
 
@@ -54,32 +53,23 @@ def show_sweep(sweep: SweepResult) -> None:
 def _rows(plans: list[Result], sweep: SweepResult) -> list[Record]:
     """One weight column's. Its gains are in weight x cost, so each column's bars have one scale."""
 
-    def mark(p: int | None) -> str:
-        return f"< {', '.join(earned)}" if (earned := marks(p, sweep)) else ""
-
     first, largest_gain = plans[0], max(sweep.gains[plan] or 0 for plan in plans)
-    weight = {"Weight": words.weight_name(first) if len(sweep.columns) > 1 else ""}
     is_limit = any(plan.plan.is_new.sum() != plan.p for plan in plans)
-    rows: list[Record] = [
+    return [
         {
-            **weight,
-            "Seed": plan.seed if len(plan.request.searching.seeds) > 1 else "",
-            "p": plan.p,
-            "Opens": plan.plan.is_new.sum() if is_limit else "",
-            "Closes": len(plan.plan.closed) or "",
-            **{row.name: row.after for row in sweep_figures(plan)},
-            "Gain": words.objective_text(sweep.gains[plan], plan),
-            " ": _bar(sweep.gains[plan], largest_gain) if plans[-1].p != first.p else "",
-            "Gap": gap_cell(plan),
-            "": mark(plan.p),
+            "Weight": words.weight_name(first) if len(sweep.columns) > 1 else "",
+            "Seed": plan.seed if plan and len(plan.request.searching.seeds) > 1 else "",
+            "p": "now" if is_today or not plan else plan.p,
+            "Opens": plan.plan.is_new.sum() if plan and is_limit else "",
+            "Closes": (plan and len(plan.plan.closed)) or "",
+            **figures,
+            "Gain": gain,
+            " ": _bar(sweep.gains[plan], largest_gain) if plan and plans[-1].p != first.p else "",
+            "Gap": gap_cell(plan) if plan else "",
+            "": f"< {', '.join(marks)}" if marks else "",
         }
-        for plan in plans
+        for plan, is_today, figures, gain, marks in sweep_table(plans, sweep)
     ]
-    if first.has_before:
-        today = {**weight, "p": "now", "": mark(None)}
-        today |= {row.name: row.before for row in sweep_figures(first)}
-        rows.insert(0, dict.fromkeys(rows[0], "") | today)
-    return rows
 
 
 def _bar(gain: float | None, largest: float) -> str:

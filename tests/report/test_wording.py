@@ -4,10 +4,11 @@ from hypothesis import strategies as st
 
 from geochps.planning.jobs import run_evaluate, run_site, run_sweep
 from geochps.planning.request import Request
-from geochps.report.wording.figure_text import gap_percent, share_text
+from geochps.report.wording.figure_text import gap_percent, rounded_parts, share_text
 from geochps.report.wording.headlines import headline
-from geochps.report.wording.plan_figures import speed_text
+from geochps.report.wording.plan_figures import speed_text, tables
 from geochps.report.wording.proofs import bound_text, gap_text, proof_sentences
+from geochps.report.wording.site_figures import opening_texts
 from geochps.report.wording.verdicts import sweep_verdicts
 from geochps.text.units import MISSING, amount_text, cost_text
 from tests.planning.road import at, road
@@ -57,6 +58,30 @@ def test_a_part_is_never_called_none_or_all(share):
 @given(st.floats(1e-9, 5))
 def test_a_gap_is_never_understated(gap):
     assert gap - 1e-12 <= float(gap_percent(gap).rstrip("%")) / 100 < gap + 1.01e-4
+
+
+@given(
+    st.lists(st.tuples(*[st.integers(0, 4000).map(lambda x: x / 8)] * 2), min_size=1, max_size=6)
+)
+def test_rounded_parts_add_up_and_stay_near(parts):
+    for exact, shown in zip(
+        zip(*parts, strict=True), zip(*rounded_parts(parts), strict=True), strict=True
+    ):
+        assert abs(sum(shown) - sum(exact)) <= 0.5
+        assert all(abs(a - b) < 3 for a, b in zip(shown, exact, strict=True))
+
+
+def test_a_part_that_is_whole_or_unchanged_is_not_bent_to_make_a_total():
+    assert rounded_parts([(100, 200), (7.45, 7.45), (1.3, 2.0)]) == [[100, 200], [7, 7], [2, 2]]
+
+
+def test_a_column_has_one_unit_and_its_gains_are_its_differences():
+    plan = run_site(ask(), 2)
+    assert [row.after for row in tables(plan)["Trips"]] == ["0.33 km", "1.00 km", "1.00 km"]
+    assert [row[:2] for row in opening_texts(plan)] == [
+        ("1.33 km", "2.67 km"),
+        ("0.33 km", "1.00 km"),
+    ]
 
 
 def test_only_a_proof_is_called_optimal():

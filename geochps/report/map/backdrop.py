@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from geochps.network.sea import open_sea
 from geochps.planning.result import Result
 from geochps.planning.study.centrelines import Projection
 from geochps.report.map.packing import Packer
@@ -24,7 +25,7 @@ def backdrop(result: Result, packer: Packer) -> dict[str, Any]:
         cut_off = Projection(streets.cut_off).shapes_to_lonlat(streets.cut_off.geometry)
     places = sorted(scenery.places, key=lambda place: place.rank)[:_MOST_PLACES]
     return {
-        "water": areas(scenery.water, packer, _WATER_DETAIL_M),
+        "water": areas(np.append(scenery.water, _sea(result)), packer, _WATER_DETAIL_M),
         "rivers": packer.lines(thin_scenery(scenery.rivers, _WATER_DETAIL_M)),
         "coast": packer.lines(thin_scenery(scenery.coast, _WATER_DETAIL_M)),
         "cutOff": packer.lines(thin_scenery(cut_off, _WATER_DETAIL_M)),
@@ -34,6 +35,15 @@ def backdrop(result: Result, packer: Packer) -> dict[str, Any]:
             names=[place.name for place in places],
         ),
     }
+
+
+def _sea(result: Result) -> NDArray[np.object_]:
+    study = result.question.study
+    streets = study.streets
+    if not len(streets.scenery.coast):
+        return streets.scenery.coast
+    on_land = streets.node_xy[streets.tail[streets.attachable]]
+    return open_sea(streets.scenery, study.projection.to_lonlat(on_land))
 
 
 def areas(

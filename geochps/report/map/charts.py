@@ -51,6 +51,23 @@ def reach_chart(result: Result) -> dict[str, Any]:
     return {"curves": curves, "ticks": ticks, "within": within, "kind": kind}
 
 
+def cost_chart(totals: Sequence[float], today: float | None) -> dict[str, Any]:
+    """A dot for each total. The axis spans only the totals and today's, so that the least shows."""
+    every = [*totals, *filter(None, [today])]
+    low, high, pitch = min(every), max(every), WIDTH / len(totals)
+
+    def height(total: float) -> float:
+        return round(
+            HEIGHT * (0.05 + 0.8 * ((high - total) / (high - low) if high > low else 0.5)), 1
+        )
+
+    dots = [
+        {**bar, "x": round(i * pitch, 2), "pitch": round(pitch, 2), "y": height(total)}
+        for i, (bar, total) in enumerate(zip(bar_chart(totals), totals, strict=True))
+    ]
+    return {"dots": dots, "today": today and height(today)}
+
+
 def bar_chart(values: Sequence[float | None]) -> list[dict[str, Any]]:
     """A bar from zero for each value, and whether there is room to label it."""
     tallest = max((value for value in values if value and value > 0), default=1)

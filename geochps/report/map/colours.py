@@ -16,7 +16,10 @@ from geochps.arrays import Floats, Ints
 from geochps.text.units import reading_unit
 
 NEW_SITES = ("#d55e00", "#0072b2", "#009e73", "#aa3377", "#e69f00", "#332288", "#3fa9e0")
-EXISTING_SITES = ("#8794a3", "#b5a488", "#59626e", "#a9bcc4", "#857560", "#b3a9c0")
+EXISTING_SITES = (
+    *("#7690b5", "#bd9c5e", "#7ea36c", "#a480b8", "#c9867f"),
+    *("#4f8f94", "#59626e", "#8a6b4f", "#aaad55", "#d49cbd"),
+)
 COSTS = ("#f0c330", "#f7933f", "#e4645d", "#bc3587", "#8410a0", "#42049b", "#1a0660")
 GAINS = ("#c3c7cd", "#9ed49b", "#4fbdb0", "#2496c1", "#2262ab", "#25379b", "#1c0f6b")
 LOSS = "#d55e00"

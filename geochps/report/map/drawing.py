@@ -93,6 +93,7 @@ class Drawing:
         colours = site_colours(len(result.sites), len(result.existing), borders)
         points = result.points[result.points["weight"] > 0].dropna(subset=["lon", "lat"])
         served, left_out = points[points["served"]], points[~points["served"]]
+        outside = served[served["outside"]] if result.request.service else served[:0]
         demand, rows = self._points(served)
         drawn = served.iloc[rows]
         plan = self.plans[position] = {
@@ -107,6 +108,7 @@ class Drawing:
                 diverted=drawn["extra_cost"].to_numpy() > 0,
             ),
             "leftOut": packer.table(**self._points(left_out)[0]),
+            "outside": packer.table(**self._points(outside)[0]),
             "routes": self._routes(result, labels),
             "tours": self._tours(result, labels) if result.plan.days else None,
             "alternatives": self._alternatives(result, labels),

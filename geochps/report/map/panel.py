@@ -11,6 +11,7 @@ import jinja2
 
 from geochps import __version__
 from geochps.options import as_tuple
+from geochps.planning.judge.service import shortfall_text
 from geochps.planning.result import Result
 from geochps.planning.sweep.how_many import SweepResult
 from geochps.report.map import charts
@@ -22,9 +23,10 @@ from geochps.report.wording import (
     money_and_tours,
     plan_figures,
     proofs,
+    site_figures,
     verdicts,
 )
-from geochps.spelling import as_flag
+from geochps.spelling import as_flag, worded
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("geochps.report.map", "page/markup"),
@@ -35,11 +37,28 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_WORDING = (consequences, figure_text, headlines, money_and_tours, plan_figures, proofs, verdicts)
+_WORDING = (
+    *(consequences, figure_text, headlines, money_and_tours),
+    *(plan_figures, proofs, site_figures, verdicts),
+)
 _TEMPLATES.globals.update(words=ChainMap(*map(vars, _WORDING)), charts=charts, version=__version__)
 _TEMPLATES.filters["keep_units"] = lambda text: re.sub(
     r"(?<=\d) (?=(k?m|s|min|mi|ft|yd|h)\b)", "\xa0", text
 )
+
+
+_TEMPLATES.filters["minus"] = lambda text: re.sub(
+    r"(?<!\S)-(?=[^\s\w-]?\d|[A-Z]{3} \d)", "\N{MINUS SIGN}", text
+)
+
+
+class Remarks(NamedTuple):
+    """What is said of one plan, each thing in one place."""
+
+    headline: tuple[str, str]
+    warnings: list[str]  # beside the sites
+    notes: list[str]  # at the foot
+    method: list[str]  # folded away
 
 
 class Front(NamedTuple):
@@ -61,8 +80,7 @@ def panel(
 ) -> str:
     """The body of the page, with the plan at position `shown` in view."""
     result = results[shown]
-    whole, paths = sweep or result, result.input_paths
-    said = verdicts.said_in_place(result, sweep)
+    whole = sweep or result
     job = "sweep" if sweep else "evaluate" if result.best else "site"
     return _TEMPLATES.get_template("body.html").render(
         title=title(result, sweep, front),
@@ -74,9 +92,7 @@ def panel(
         sweep=sweep,
         scenarios=_scenarios(results),
         views=_views(result),
-        remarks=_without_folders(
-            [x for x in (*whole.warnings, *whole.notes) if x not in said], paths
-        ),
+        remarks={k: _remarks(results[k], sweep) for k in drawing.plans},
         command=_command(front.job, {}) if front else _command(job, whole.settings),
     )
 
@@ -91,6 +107,32 @@ def title(result: Result, sweep: SweepResult | None, front: Front | None) -> str
     if result.best:
         return "The proposed sites"
     return "Where the new sites go" if result.plan.is_new.any() else "The existing sites"
+
+
+def _remarks(result: Result, sweep: SweepResult | None) -> Remarks:
+    whole, said = sweep or result, verdicts.said_in_place(result, sweep)
+    warnings, notes = ([x for x in each if x not in said] for each in (whole.warnings, whole.notes))
+    streets, lack = result.question.study.streets, ""
+    # Every extract has a few broken rules. Its other warnings may mean that the streets are wrong.
+    skipped = [warning for warning in streets.warnings if warning.startswith("Skipped ")]
+    of_roads = set(map(worded, [*streets.notes, *skipped]))
+    method = [x for x in (*notes, *warnings) if x in of_roads]
+    warnings, notes = ([x for x in each if x not in of_roads] for each in (warnings, notes))
+    if result.reassigned.shortfall and result.today.ignores_limits and not result.falls_short:
+        # The headline says what today's sites lack. What that means for "before" is method.
+        lack = worded(shortfall_text(result.question, "Today's sites", result.reassigned.shortfall))
+        for warning in [x for x in warnings if x.startswith(lack)]:
+            warnings.remove(warning)
+            method.insert(
+                0, warning if sweep else warning[len(lack) :].replace(" So the", "The", 1)
+            )
+    return Remarks(
+        headlines.page_headline(result, "" if sweep else lack),
+        *(
+            _without_folders(sentences, result.input_paths)
+            for sentences in (warnings, notes, method)
+        ),
+    )
 
 
 def _views(result: Result) -> dict[str, str]:

@@ -10,7 +10,7 @@ from pandas import isna
 from geochps.arrays import Ints
 from geochps.options import as_tuple
 from geochps.planning.study.plots import SAME_PLOT_M
-from geochps.planning.study.sites import Sites
+from geochps.planning.study.sites import Sites, letters
 from geochps.planning.study.study import Study
 from geochps.report.map.backdrop import areas
 from geochps.report.map.packing import Packer, differences
@@ -42,8 +42,14 @@ def ground(study: Study, packer: Packer, *, has_what_if: bool) -> dict[str, Any]
 
 
 def new_site_terms(study: Study) -> dict[str, Any]:
-    usual = study.request.of_new_sites
+    usual, sizes = study.request.of_new_sites, study.inputs.sizes
     return {
+        "sizes": [
+            {"size": size, **{SITE_TERMS[name]: sizes.amount(name)[k] for name in sizes.amounts}}
+            for k, size in enumerate(sizes.names)
+        ]
+        if sizes
+        else [],
         "newSite": {SITE_TERMS[name]: amount for name, amount in usual.items()},
         "columns": {SITE_TERMS[name]: _column(study, f"{name}_column") for name in usual},
     }
@@ -86,8 +92,17 @@ def _plots(study: Study, packer: Packer) -> dict[str, Any]:
         offer=amounts.groupby(names, dropna=False, sort=False).ngroup().to_numpy(),
         offers=list(map(_known, amounts.drop_duplicates().to_dict("records"))),
         names=layer.names.tolist() if layer.names.any() else [],
+        hosts=_hosts(study),
         samePlotMetres=SAME_PLOT_M,
     )
+
+
+def _hosts(study: Study) -> dict[int, str]:
+    """By row, the label of the existing site that it would enlarge."""
+    count, row = len(study.existing), study.plots.columns.index.to_numpy()
+    plot, place = study.offers.plot[count:], study.candidates.place
+    annexes = np.flatnonzero((plot >= 0) & (plot < count) & (place >= 0))
+    return {int(row[place[k]]): letters(plot[k]) for k in annexes}
 
 
 def _known(amounts: Mapping[Hashable, float]) -> dict[str, float]:

@@ -24,6 +24,8 @@ def site_cards(result: Result, packer: Packer) -> list[dict[str, Any]]:
             **site_place(site, packer),
             "label": site["label"],
             "isNew": "closed" not in site,
+            "name": site["name"] or site["street"],
+            "isRequired": site.get("required", False),
             "isClosed": site.get("closed", False),
             "full": _fullness(site),
             "facts": {name: text for name, text in _facts(site, result).items() if text},
@@ -37,7 +39,10 @@ def site_place(site: Record, packer: Packer) -> dict[str, Any]:
         "title": site["name"] or site["corner"] or "Unnamed street",
         "at": packer.place(site),
         **{key: site[name] for name, key in SITE_TERMS.items() if site.get(name)},
-        "capacity": site["capacity"],
+        # An annex brings its own.
+        "capacity": site["capacity"] and site["capacity"] - (site.get("added_capacity") or 0),
+        "size": site.get("size"),
+        "enlarges": site.get("enlarges"),
     }
 
 
@@ -79,12 +84,17 @@ def _facts(site: Record, result: Result) -> dict[str, str | None]:
         "District": site["district"],
         "Id": site["id"],
         "Position": f"{site['lat']:.5f}, {site['lon']:.5f}",
+        "Size": site.get("size"),
         "Site cost": cell("site_cost", "money"),
         "Opening cost": price("opening_cost"),
         "Demand before": cell("demand_before"),
     }
     if site.get("closed"):
         return facts | {"In this plan": "Closed", "Closing cost": price("closing_cost")}
+    if host := site.get("enlarges"):
+        return facts | {"Enlarges": f"Site {host}", "Adds room for": cell("capacity")}
+    if annex := site.get("enlarged_by"):
+        facts["Enlarged by"] = ", ".join(filter(None, [f"Site {annex}", cell("added_capacity")]))
     facts |= {"Demand": cell("demand"), "Mean trip": cell("mean_cost", "trip")}
     facts["Supply trip"] = cell("supply_trip", "trip")
     facts["Vehicle distance"] = cell("tour_distance", "distance")

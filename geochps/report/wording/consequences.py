@@ -13,7 +13,7 @@ from geochps.report.wording.plan_figures import (
     unit_of,
     value_text,
 )
-from geochps.report.wording.sizes_and_service import fill_name, sizes_and_service
+from geochps.report.wording.sizes_and_service import fill_name, on_service, sizes_and_service
 from geochps.text.units import amount_text, cost_text
 
 if TYPE_CHECKING:
@@ -29,6 +29,16 @@ def business_case(result: Result) -> list[str]:
     of_service = _limits_text, _diverted_text, _unassigned_text
     first, last = ([part(result) for part in parts] for parts in (of_change, of_service))
     return list(filter(None, [*first, *sizes_and_service(result), *last]))
+
+
+def beside_the_sites(result: Result) -> list[str]:
+    """For the page, whose tables say what changes and what that is worth."""
+    parts = _reassigning_text, _limits_text, _unassigned_text
+    return list(filter(None, [*on_service(result), *(part(result) for part in parts)]))
+
+
+def beside_the_trips(result: Result) -> list[str]:
+    return list(filter(None, [_gaining_text(result), _diverted_text(result)]))
 
 
 def _changes_text(result: Result) -> str:
@@ -110,7 +120,7 @@ def _unassigned_text(result: Result) -> str:
     )
 
 
-def gaining_text(result: Result) -> str:
+def _gaining_text(result: Result) -> str:
     if not (share := result.figures["share_gaining"].after):
         return ""
     than = "than before" if result.today.ignores_limits else "than today"

@@ -2,10 +2,63 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from geochps.text.units import MISSING
 
-CLOSE_GAP = 0.05
+CLOSE_GAP = 0.05  # up to which a plan is good enough to advise on
+TIGHT_GAP = 0.01  # and up to which it is called close to the best
+
+
+class Column(NamedTuple):
+    """How the figures of one column are written: in one unit, and with as many decimals."""
+
+    size: float
+    decimals: int
+    prefix: str = ""
+    suffix: str = ""
+
+    @property
+    def step(self) -> float:
+        """What the last digit is worth."""
+        return self.size / 10**self.decimals
+
+    def steps(self, value: float) -> int:
+        return _nearest(value / self.step)
+
+    def text(self, value: float | None) -> str:
+        if value is None or not math.isfinite(value):
+            return MISSING
+        steps = self.steps(value)
+        if self.suffix == "%" and steps in (0, 1000) and value >= 0:
+            return share_text(value)  # which calls no part none or all
+        number = f"{abs(steps) / 10**self.decimals:,.{self.decimals}f}"
+        return f"{'-' * (steps < 0)}{self.prefix}{number}{self.suffix}"
+
+    def difference(self, first: float, second: float) -> float:
+        """The first less the second, as they are shown."""
+        return (self.steps(first) - self.steps(second)) * self.step
+
+
+def _nearest(value: float) -> int:
+    return round(round(value, 6))
+
+
+def rounded_parts(parts: Sequence[Sequence[float]]) -> list[list[int]]:
+    """Whole numbers, by part and column, that add up to each column's rounded sum.
+
+    The parts that lose most by rounding make up the difference. One that is whole stays so, and one
+    that is the same in every column too.
+    """
+    rounded = [list(map(_nearest, values)) for values in parts]
+    for k, exact in enumerate(zip(*parts, strict=True)):
+        lacking = _nearest(sum(exact)) - sum(values[k] for values in rounded)
+        way = 1 if lacking > 0 else -1
+        free = [i for i, x in enumerate(parts) if round(x[k], 6) % 1 and max(x) - min(x) > 1e-6]
+        free = sorted(free or range(len(parts)), key=lambda i: way * (rounded[i][k] - exact[i]))
+        for turn in range(abs(lacking)):
+            rounded[free[turn % len(free)]][k] += way
+    return rounded
 
 
 def share_text(share: float | None) -> str:

@@ -13,8 +13,14 @@ from geochps.report.wording.figure_text import (
     list_text,
     share_text,
 )
-from geochps.report.wording.plan_figures import objective_name, objective_text, row_of
-from geochps.report.wording.sizes_and_service import cannot_cope
+from geochps.report.wording.plan_figures import (
+    column_of,
+    objective_name,
+    objective_text,
+    row_of,
+    value_text,
+)
+from geochps.report.wording.sizes_and_service import cannot_cope, promise_name
 from geochps.text.units import MISSING
 
 if TYPE_CHECKING:
@@ -29,17 +35,11 @@ def on_objective(result: Result) -> str:
     before, after = result.objective_before, result.plan.objective
     was, now = objective_text(before, result), objective_text(after, result)
     name, is_share = objective_name(result).lower(), result.aim.figure.kind == "share"
-    subject, s = _subject(result)
-    if _is_reassigning(result):
-        why = "alone" if result.today.keeps_limits else "to keep the limits"
-        alone = f"{_advice(result)}Reassigning {why}"
-        subject, s = (f"With reassigning, {subject.lower()}", s) if subject else (alone, "s")
+    subject, s = _actor(result)
     if not subject:
         return _no_change(result, name, now)
     if result.today.ignores_limits:
-        change = objective_text(abs(after - result.today.objective), result)
-        side = "more" if after > result.today.objective else "less"
-        against = f"{change} {side} than today with the limits ignored"
+        against = _against_today(result)
         return f"{cannot_cope(result)}. {subject} serve{s} it, at a {name} of {now}: {against}."
     if before is None:
         return (
@@ -52,6 +52,38 @@ def on_objective(result: Result) -> str:
     verb = "raise" if after > before else "cut"
     size = "" if is_share or not before else f" by {share_text(abs(after / before - 1))},"
     return f"{subject} {verb}{s} the {name}{size} from {was} to {now}."
+
+
+def _against_today(result: Result) -> str:
+    before, after = (result.plan.as_read(x.objective) for x in (result.today, result.plan))
+    kind = result.aim.figure.kind
+    size = abs(after - before)
+    if kind == "money":  # as the table has it
+        size = abs(column_of([before, after], kind, result).difference(after, before))
+    side = "more" if after > before else "less"
+    return f"{value_text(size, kind, result)} {side} than today with the limits ignored"
+
+
+def page_headline(result: Result, shortfall: str = "") -> tuple[str, str]:
+    """The decision, and what follows it in small type. `shortfall` says what today's sites lack."""
+    (subject, s), more = _actor(result), list(_on_tours(result))
+    if not (subject and result.today.ignores_limits):
+        return on_objective(result), " ".join(more)
+    deed = promise_name(result) if result.request.service else "all the demand"
+    name, now = objective_name(result).lower(), objective_text(result.plan.objective, result)
+    more = [f"That is {_against_today(result)}.", shortfall, *more]
+    return f"{subject} serve{s} {deed}, at a {name} of {now}.", " ".join(filter(None, more))
+
+
+def _actor(result: Result) -> tuple[str, str]:
+    """As `_subject`, with what reassigning does."""
+    subject, s = _subject(result)
+    if not _is_reassigning(result):
+        return subject, s
+    if subject:
+        return f"With reassigning, {subject.lower()}", s
+    why = "alone" if result.today.keeps_limits else "to keep the limits"
+    return f"{_advice(result)}Reassigning {why}", "s"
 
 
 def _is_reassigning(result: Result) -> bool:

@@ -36,7 +36,9 @@ def _each(result: Result) -> str:
 
 
 def _rates(price: Price, result: Result) -> str:
-    size, name = reading_unit(1e9, unit_of(result, "m"))
+    # A price for each km stays one in a study in miles, and the other way round.
+    units = [reading_unit(1e9, unit) for unit in (unit_of(result, "m"), "m", "mi")]
+    size, name = min(units, key=lambda unit: len(f"{price.per_metre * unit[0]:.6g}") > 5)
     rates = {name: price.per_metre * size, "hour": price.per_second * 3600}
     sign = result.question.currency
     parts = [f"{with_currency(_exact(x), sign)} per {unit}" for unit, x in rates.items() if x]
@@ -122,7 +124,8 @@ def investment_text(result: Result) -> str:
         return value_text(amount, "money", result)
 
     it = "The change" if today is result.today else "Beyond reassigning, the change of sites"
-    if saving is None:
+    # Sites that cannot cope are no choice, so a plan need not pay against them.
+    if saving is None or (today.ignores_limits and saving <= 0):
         return f"{it} costs {money(once)} once." if once else ""
     yearly = f"saves {money(saving)} a year" if saving >= 0 else f"adds {money(-saving)} a year"
     yearly += ", against today's sites with the limits ignored" * today.ignores_limits

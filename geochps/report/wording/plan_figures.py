@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from geochps.report.wording.figure_text import change_text, share_text
+from geochps.report.wording.figure_text import Column, change_text, rounded_parts, share_text
 from geochps.text.amounts import UNIT_OF_COST
-from geochps.text.units import MISSING, amount_text, cost_text, limit_text, money_text, reading_unit
+from geochps.text.units import (
+    MISSING,
+    amount_text,
+    cost_text,
+    limit_text,
+    money_text,
+    reading_unit,
+    with_currency,
+)
 
 if TYPE_CHECKING:
     from geochps.planning.judge.figures import Figure, Reading
@@ -20,6 +28,7 @@ class TableRow(NamedTuple):
     before: str
     after: str
     change: str
+    trend: str = ""  # "better" or "worse", where there is a change
 
 
 def unit_of(result: Result, unit: str | None = None) -> str:
@@ -39,9 +48,57 @@ def value_text(value: float | None, kind: str, result: Result) -> str:
     if kind == "years":
         years = amount_text(round(value, 1))
         return {"0": "under a month", "1": "1 year"}.get(years, f"{years} years")
-    sizes = {"distance": reading_unit(1e9, unit_of(result, "m")), "hours": (3600, "h")}
-    size, unit = sizes.get(kind, (1, ""))
+    size, unit = _unit_of_amount(kind, result)
     return f"{amount_text(value / size)} {unit}".strip()
+
+
+def _unit_of_amount(kind: str, result: Result) -> tuple[float, str]:
+    sizes = {"distance": reading_unit(1e9, unit_of(result, "m")), "hours": (3600, "h")}
+    return sizes.get(kind, (1, ""))
+
+
+def column_of(values: Iterable[float | None], kind: str, result: Result) -> Column:
+    """The largest value sets the unit. A small trip gets one more decimal, so that it shows."""
+    sizes = [abs(x) for x in values if x and math.isfinite(x)]
+    top = max(sizes, default=0.0)
+    if kind == "share":
+        return Column(0.01, 1, suffix="%")
+    if kind == "trip":
+        size, unit = reading_unit(top, unit_of(result))
+        decimals = 0 if size <= 1 else 1 if unit == "min" or top / size >= 100 else 2
+        decimals += min(sizes, default=math.inf) < size / 10**decimals
+        return Column(size, decimals, suffix=f" {unit}")
+    size, unit = _unit_of_amount(kind, result)
+    if top / size >= 100 or all(round(x / size, 6) % 1 == 0 for x in sizes):
+        decimals = 0
+    else:
+        decimals = 2 - math.floor(math.log10(top / size))
+    sign = with_currency("", result.question.currency) if kind == "money" else ""
+    return Column(size, decimals, sign, f" {unit}".rstrip())
+
+
+def objective_column(
+    steps: Sequence[tuple[Result, float | None, float | None]], others: Sequence[float | None] = ()
+) -> tuple[list[str], list[str], list[str]]:
+    """For rows of a plan, an objective and a gain: the objectives, the gains as the differences
+    between what is shown, and some `others` in the same unit."""
+    if not steps:
+        return [], [], []
+    first = steps[0][0]
+    read = [[x and plan.plan.as_read(x) for x in pair] for plan, *pair in steps]
+    more = [x and first.plan.as_read(x) for x in others]
+    column = column_of([*(x for pair in read for x in pair), *more], first.aim.figure.kind, first)
+    sense = first.question.goal.sense
+    gains = [
+        gain and now is not None and sense * column.difference(now + sense * gain, now)
+        for now, gain in read
+    ]
+    objectives, points = [now for now, _ in read], column.suffix.replace("%", " pts")
+    return (
+        [*map(column.text, objectives)],
+        [*map(column._replace(suffix=points).text, gains)],
+        [*map(column.text, more)],
+    )
 
 
 def reach_text(result: Result) -> str:
@@ -74,6 +131,12 @@ def before_name(result: Result) -> str:
     return "Before, limits ignored" if result.today.ignores_limits else "Before"
 
 
+def is_as_today(result: Result) -> bool:
+    """Whether the figures before and after are the same."""
+    is_idle = result.p == 0 and not result.plan.changes_sites
+    return is_idle and not result.falls_short and result.today is result.reassigned
+
+
 def site_name(site: Mapping[str, Any]) -> str:
     """The user's name for a site, if it has one, its corner or street, and its district."""
     parts = [site.get("name"), site.get("corner") or site["street"], site.get("district")]
@@ -85,29 +148,48 @@ def weight_name(result: Result) -> str:
 
 
 def tables(result: Result) -> dict[str, list[TableRow]]:
-    """By heading, the figures with today's sites and with the plan's."""
-    found: dict[str, list[TableRow]] = {}
+    """By heading, the figures with today's sites and with the plan's. As shown, they add up."""
+    found: dict[str, list[Reading]] = {}
     for reading in result.readings:
         if reading.figure.table:
-            found.setdefault(reading.figure.table, []).append(row_of(reading, result))
-    return found
+            found.setdefault(reading.figure.table, []).append(reading)
+    return {heading: _rows(readings, result) for heading, readings in found.items()}
+
+
+def _rows(readings: list[Reading], result: Result) -> list[TableRow]:
+    def column(kind: str) -> Column:
+        values = [x for each in readings if each.figure.kind == kind for x in each[1:]]
+        return column_of(values, kind, result)
+
+    *parts, total = readings
+    if total.figure.key == "money.total":
+        step = column("money").step
+        rounded = rounded_parts([[(x or 0.0) / step for x in part[1:]] for part in parts])
+        parts = [
+            part._replace(before=part.before and was * step, after=now * step)
+            for part, (was, now) in zip(parts, rounded, strict=True)
+        ]
+    return [_row(x, column(x.figure.kind), result) for x in (*parts, total)]
+
+
+def _row(reading: Reading, column: Column, result: Result) -> TableRow:
+    figure, before, after = reading
+    row = TableRow(label(figure, result), column.text(before), column.text(after), MISSING)
+    if before is None or after is None or result.falls_short:  # To leave demand out is no saving.
+        return row
+    if figure.kind in ("money", "count", "share"):
+        size, suffix = column.difference(after, before), column.suffix.replace("%", " pts")
+        change = "+" * (size > 0) + column._replace(suffix=suffix).text(size) if size else "same"
+    else:
+        change = change_text(before, after)
+    if change in ("same", MISSING):
+        return row._replace(change=change)
+    is_better = (after > before) == (figure.kind == "share")
+    return row._replace(change=change, trend="better" if is_better else "worse")
 
 
 def row_of(reading: Reading, result: Result) -> TableRow:
-    before, after = (value_text(value, reading.figure.kind, result) for value in reading[1:])
-    return TableRow(label(reading.figure, result), before, after, _change(reading, result))
-
-
-def _change(reading: Reading, result: Result) -> str:
-    figure, before, after = reading
-    if before is None or after is None or result.falls_short:  # To leave demand out is no saving.
-        return MISSING
-    if figure.kind == "share":
-        return f"{100 * (after - before):+.1f} pts"
-    if figure.kind not in ("money", "count"):
-        return change_text(before, after)
-    change = value_text(after - before, figure.kind, result)
-    return "same" if math.isclose(before, after) else "+" * (after > before) + change
+    return _row(reading, column_of(reading[1:], reading.figure.kind, result), result)
 
 
 def speed_text(result: Result) -> str:

@@ -5,7 +5,13 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from geochps.report.wording.figure_text import CLOSE_GAP, count_text, gap_percent, share_text
+from geochps.report.wording.figure_text import (
+    CLOSE_GAP,
+    TIGHT_GAP,
+    count_text,
+    gap_percent,
+    share_text,
+)
 from geochps.report.wording.plan_figures import objective_name, objective_text
 
 if TYPE_CHECKING:
@@ -54,7 +60,15 @@ def bound_text(
         return "Not proved: there is no bound on how much better another choice could be."
     if gap > CLOSE_GAP:
         return f"Not proved close: another {rivals} could be up to {gap_percent(gap)} better."
+    if gap > TIGHT_GAP:
+        return f"Not proved optimal, but no other {rivals} is more than {gap_percent(gap)} better."
     return f"Proved close: no other {rivals} is more than {gap_percent(max(gap, 1e-6))} better."
+
+
+def is_well_proved(result: Result) -> bool:
+    """Whether the proof deserves the colour of good news. A proposal's must be optimal."""
+    gap = result.proof.gap
+    return result.proof.optimal or not (result.best or gap is None or gap > TIGHT_GAP)
 
 
 def gap_cell(result: Result) -> str:

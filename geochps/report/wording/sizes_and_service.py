@@ -29,6 +29,10 @@ def sizes_and_service(result: Result) -> list[str]:
     return [sentence for part in parts if (sentence := part(result))]
 
 
+def on_service(result: Result) -> list[str]:
+    return list(filter(None, [_service_text(result), _promise_cost_text(result)]))
+
+
 def cannot_cope(result: Result) -> str:
     """Why today's sites are no allowed plan, with no full stop."""
     shortfall = result.reassigned.shortfall

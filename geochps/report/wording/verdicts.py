@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from geochps.report.wording.figure_text import CLOSE_GAP, count_text, gap_percent
 from geochps.report.wording.money_and_tours import basis
-from geochps.report.wording.plan_figures import TableRow, reach_text, row_of, unit_of, value_text
+from geochps.report.wording.plan_figures import (
+    column_of,
+    is_as_today,
+    label,
+    objective_column,
+    reach_text,
+    unit_of,
+    value_text,
+)
 from geochps.report.wording.sizes_and_service import cannot_cope, promise_name
 from geochps.solver.objectives import OBJECTIVES
 from geochps.spelling import worded
@@ -15,6 +23,14 @@ from geochps.text.units import limit_text
 if TYPE_CHECKING:
     from geochps.planning.result import Result
     from geochps.planning.sweep.how_many import SweepResult
+
+
+class SweepRow(NamedTuple):
+    plan: Result | None  # None for today's sites, where no plan is just those
+    is_today: bool
+    figures: dict[str, str]  # by name
+    gain: str
+    marks: list[str]
 
 
 def sweep_headline(sweep: SweepResult) -> str:
@@ -55,6 +71,12 @@ def sweep_verdicts(sweep: SweepResult) -> list[str]:
     return [sentence for sentence in said if sentence and sentence != sweep_headline(sweep)]
 
 
+def sweep_verdicts_in_order(sweep: SweepResult) -> list[str]:
+    """All of the verdicts, led by the one that chose the plan on the map, or else by ""."""
+    lead = [sweep_headline(sweep), *_on_target(sweep)[:1], _on_cost(sweep)]
+    return list(dict.fromkeys([next(filter(None, lead), ""), *sweep_verdicts(sweep)]))
+
+
 def said_in_place(result: Result, sweep: SweepResult | None) -> list[str]:
     """The notes and warnings that stand beside their figures, and need not be listed again."""
     return basis(result) + ([worded(sweep.cheaper), sweep.no_pay_warning] if sweep else [])
@@ -66,10 +88,27 @@ def size_text(p: int | None, plan: Result) -> str:
     return f"{'up to ' * is_limit}{count_text(p, 'new site')}" if p else "no new site"
 
 
-def sweep_figures(plan: Result) -> list[TableRow]:
-    """The few that a table of plans has room for."""
-    keys = dict.fromkeys(["mean_cost", "share_within", plan.aim.figure.key, "money.total"])
-    return [row_of(plan.figures[key], plan) for key in keys if plan.figures[key].after is not None]
+def sweep_table(plans: list[Result], sweep: SweepResult) -> list[SweepRow]:
+    """The few figures that a table of plans has room for, under today's, which stand once."""
+    first = plans[0]
+    has_today = first.has_before and not any(map(is_as_today, plans))
+    keys = dict.fromkeys(["mean_cost", "share_within", first.aim.figure.key, "money.total"])
+    steps = [(plan, plan.plan.objective, sweep.gains[plan]) for plan in plans]
+    steps += [(first, first.today.objective, None)] * has_today
+    objectives, gains, _ = objective_column(steps)
+    figures = {}
+    for key in (key for key in keys if first.figures[key].after is not None):
+        figure, before, _ = first.figures[key]
+        values = [plan.figures[key].after for plan in plans] + [before] * has_today
+        texts = [*map(column_of(values, figure.kind, first).text, values)]
+        figures[label(figure, first)] = objectives if figure is first.aim.figure else texts
+    rows = []
+    for k, plan in enumerate([*plans, *[None] * has_today]):
+        is_today = plan is None or is_as_today(plan)
+        earned = marks(None, sweep) * is_today + (marks(plan.p, sweep) if plan else [])
+        own = {name: texts[k] for name, texts in figures.items()}
+        rows.append(SweepRow(plan, is_today, own, "" if is_today else gains[k], earned))
+    return sorted(rows, key=lambda row: row.plan is not None)
 
 
 def marks(p: int | None, sweep: SweepResult) -> list[str]:

@@ -1,9 +1,12 @@
 """Water, land, names and borders: what tells the reader where they are."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
+from geochps.network.scenery import Scenery
+from geochps.network.sea import open_sea
 from geochps.planning.jobs import run_site
 from geochps.report.map import thinning
 from geochps.report.map.maps import plan_map
@@ -20,7 +23,7 @@ def on_land(harbour):
 def test_water_land_and_the_ferry_are_drawn(on_land, visit):
     opened = visit(plan_map(on_land))
     page = opened.drawn()
-    assert is_near(colour_at(opened, *lonlat(-1, 1)), "#d3e4f0")
+    assert is_near(colour_at(opened, *lonlat(-1, 8)), "#d3e4f0")
     assert colour_at(opened, *lonlat(-1.85, 0)) is None
     assert {"Industrial land", "Ferry"} <= set(page.locator(".keys > :visible").all_inner_texts())
     assert colour_at(opened, *lonlat(7.5, 7.5), least_alpha=70)
@@ -42,6 +45,31 @@ def test_places_are_named_and_then_streets_as_one_zooms_in(on_land, visit):
     on_map(opened, f"setView([{lat}, {lon}], 17, {{animate: false}}) && null")
     assert {"Row 3", "Lane 3"} <= names("street")
     assert "Row 8" not in names("street")
+
+
+def test_sites_and_listed_plots_have_their_names_on_the_map(harbour, visit):
+    lon, lat = lonlat(*np.transpose([(6, 5), (2, 7), (7, 1)]))
+    plots = pd.DataFrame({"name": ["Acme yard", "<i>Mill</i>", "Dock"], "lon": lon, "lat": lat})
+    plan = run_site(harbour(candidates=plots), 1)
+    page = visit(plan_map(plan)).drawn()
+    (chosen,) = plan.sites["name"]
+    assert set(page.locator(".site-name").all_inner_texts()) == {chosen, "Old yard", "Quay"}
+    assert set(page.locator(".plot-name").all_inner_texts()) == set(plots["name"]) - {chosen}
+
+
+def test_the_sea_lies_on_the_right_of_a_coast_that_closes_nothing():
+    east = np.linspace(0, 0.1, 200)
+    shore = np.column_stack([east, 0.01 * np.sin(100 * east)])
+    # It runs east in two pieces, so the sea is to the south. A street lies beyond its end.
+    coast = np.array([shapely.LineString(shore[:90]), shapely.LineString(shore[110:])])
+    beyond = np.array([(0.15, -0.04)])
+    sea = shapely.union_all(open_sea(Scenery(coast=coast), beyond))
+    for north in (2e-4, 0.005, 0.03):
+        is_clear = (abs(east - 0.05) > 0.01) | (north > 0.02)
+        assert shapely.contains_xy(sea, *(shore[is_clear] - (0, north)).T).all()
+        assert not shapely.contains_xy(sea, *(shore[is_clear] + (0, north)).T).any()
+    assert not shapely.contains_xy(sea, *beyond[0])
+    assert not len(open_sea(Scenery(coast=coast, water=np.array([sea])), beyond))
 
 
 def test_a_site_is_named_by_its_corner_and_district(on_land, visit):

@@ -82,7 +82,7 @@ def test_new_and_existing_sites_differ_in_shape(plan, visit):
 def test_awkward_text_comes_through_letter_for_letter(plan, visit):
     summary = plan.summary
     page = visit(plan_map(altered(plan, warnings=(AWKWARD,), credits=(AWKWARD,)))).drawn()
-    assert page.title() == page.inner_text("h1") == page.inner_text(".notes li") == AWKWARD
+    assert page.title() == page.inner_text("h1") == page.inner_text(".warnings li") == AWKWARD
     assert AWKWARD in page.inner_text(".leaflet-control-attribution")
     names = [*(site["corner"] for site in summary["sites"]), AWKWARD, "North depot"]
     assert page.locator(".sites bdi").all_inner_texts() == names
@@ -131,9 +131,12 @@ def test_tiles_are_asked_for_only_when_switched_on(plan, visit):
 def test_a_phone_shows_the_answer_and_the_map_with_no_sideways_scroll(sweep, visit):
     page = visit(sweep_map(sweep), PHONE, is_mobile=True).drawn()
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    assert page.locator(".plans:visible").bounding_box()["y"] < PHONE["height"] * 0.6
+    page.get_by_role("button", name="Map").click()
     box = page.locator(".folium-map").bounding_box()
     assert box["width"] == PHONE["width"]
-    assert page.locator(".headline:visible").bounding_box()["y"] < box["y"] < PHONE["height"] / 2
+    page.get_by_role("button", name="More sites").click()
+    assert 0 < box["y"] == pytest.approx(page.locator(".folium-map").bounding_box()["y"], abs=1)
 
 
 def test_printing_fits_the_study_on_the_paper_and_restores_the_view(plan, visit):
@@ -184,7 +187,7 @@ def test_a_sweep_steps_through_its_plans(sweep, visit):
         opened.drawn()
         streets = page.locator(".site-new").evaluate_all("all => all.map(site => site.title)")
         assert page.locator(".sites:visible bdi").all_inner_texts()[:-2] == streets
-        assert page.inner_text(".headline:visible").startswith(f"{len(streets)} new site")
+        assert page.inner_text(".chosen:visible").startswith(f"On the map: {len(streets)} new")
         return streets
 
     plans = [[site["corner"] for site in each["sites"]] for each in sweep.summary["plans"]]

@@ -14,11 +14,49 @@ from geochps.report.wording.figure_text import share_text
 from tests.report.browser import PHONE
 from tests.report.map.looking import colour_at, is_near, on_map
 from tests.report.map.reader import drag_at_random, marker, open_what_if
-from tests.report.town import SOUTH, STEP, WEST
+from tests.report.town import SOUTH, STEP, WEST, altered
 
 
 def keys(page):
     return set(page.locator(".keys > :visible").all_inner_texts())
+
+
+def numbers(page, table):
+    rows = page.locator(f"{table} tbody tr").all_inner_texts()
+    text = "\n".join(rows).replace("same", "0").replace("\N{MINUS SIGN}", "-")
+    return np.array(
+        [re.sub(r"[^-\d.\t]", "", row).split("\t")[1:] for row in text.split("\n")], float
+    )
+
+
+def test_the_first_screen_has_the_money_and_the_sites_and_the_shortfall_once(harbour, visit):
+    options = {"capacity": 1100, "capacity_column": "room", "load": "pallets", "split": True}
+    options |= {"site_cost": 5000, "unit_cost": "3/km", "opening_cost": 900, "objective": "cost"}
+    page = visit(plan_map(run_site(harbour(**options, units="mi"), 2)), PHONE).drawn()
+    for part in (".headline", ".money", ".sites"):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] < PHONE["height"]
+    assert "Trips obey" not in page.inner_text("body")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    text = page.inner_text("body")
+    assert "Trips obey" in text
+    assert "Trips cost 3 per km" in text
+    assert text.count("cannot serve") == text.count("1,203") == 1
+
+
+@pytest.mark.parametrize(("gap", "is_green"), [(0.004, True), (0.04, False), (None, False)])
+def test_only_a_small_gap_is_green(plan, gap, is_green):
+    unproved = altered(plan, proof=plan.proof._replace(gap=gap, optimal=False))
+    assert ('class="proof unproved"' not in plan_map(unproved).get_root().render()) == is_green
+
+
+def test_a_priced_sweep_charts_its_totals_and_lists_today_once(town, visit):
+    sweep = run_sweep(town(site_cost=150_000, unit_cost=1), [0, 1, 2, 3])
+    page = visit(sweep_map(sweep)).drawn()
+    assert page.locator(".plans tbody th").first.inner_text().startswith("Today")
+    assert page.locator(".plans tbody th").count() == 4
+    heights = page.locator(".chart circle").evaluate_all("all => all.map(x => x.cy.baseVal.value)")
+    assert np.corrcoef(heights, list(sweep.totals.values()))[0, 1] == pytest.approx(-1, abs=1e-3)
 
 
 def test_the_business_case_is_in_the_panel_and_on_the_map(harbour, visit):
@@ -28,16 +66,22 @@ def test_the_business_case_is_in_the_panel_and_on_the_map(harbour, visit):
     summary, page = plan.summary, visit(plan_map(plan)).drawn()
     (move,) = summary["changes"]["moved"]
     assert "closed" in marker(page, move["from"]).get_attribute("class")
-    assert f"moves to {move['to']}" in page.inner_text(".sites .closed")
+    assert f"Moves to {move['to']}" in page.inner_text(".sites .closed")
     drawn = {"Closed", "Supply point", "Supply route", "Sent past its nearest site"}
     assert drawn <= keys(page)
 
     text = page.inner_text("main").replace("\xa0", " ")
     assert "is sent past its nearest site" in text
-    assert "Today's sites cannot serve" in text
-    for key in ("sites", "trips", "supply", "total"):
-        before, after = (summary["money"][name] for name in (f"{key}_before", key))
-        assert f"{before:,.0f}\t{after:,.0f}" in text
+    money = numbers(page, ".money")
+    for key, shown in zip(("sites", "trips", "supply", "total"), money, strict=True):
+        true = [summary["money"][name] for name in (f"{key}_before", key)]
+        assert shown[:2] == pytest.approx(true, abs=1)
+    assert (money[:-1].sum(axis=0) == money[-1]).all()
+    assert (money[:, 1] - money[:, 0] == money[:, 2]).all()
+    assert [
+        "\N{BLACK UP-POINTING TRIANGLE}" in x
+        for x in page.locator(".money .change").all_inner_texts()
+    ] == list(money[:, 2] > 0)
     for site in summary["sites"]:
         row = page.locator(".sites tr", has=page.locator(".badge", has_text=site["label"]))
         assert row.locator(".gauge").inner_text() == share_text(site["load"] / 1100)
@@ -153,4 +197,5 @@ def test_a_sweep_with_every_column_fits_a_phone(harbour, visit):
     sweep = run_sweep(harbour(**tours, site_cost=10, within="100s"), [1, 2])
     page = visit(sweep_map(sweep), PHONE).drawn()
     assert page.locator(".plans").bounding_box()["width"] < PHONE["width"] - 30
-    assert f"Mean trip: {sweep.results[1].summary['mean_cost']:.0f} m" in page.inner_text(".plans")
+    mean_km = sweep.results[1].summary["mean_cost"] / 1000
+    assert f"Mean trip: {mean_km:.2f} km" in page.inner_text(".plans")

@@ -1,6 +1,6 @@
 // The controls round the map, and the start of it all.
 
-import { all, element, isOn, one, root } from "./dom.js";
+import { all, element, isOn, keepingInPlace, one, root } from "./dom.js";
 import { PlanView } from "./view.js";
 
 const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
@@ -38,11 +38,17 @@ function addSweepControls(page) {
     one("#fewer").disabled = slider.value === "0";
     one("#more").disabled = slider.value === slider.max;
     for (const part of all("[data-scenario]")) part.hidden = part.dataset.scenario !== `${chosen}`;
-    return page.show(position);
+    const shown = page.show(position);
+    const row = one(".plans .current");
+    const rows = /** @type {Part} */ (row.closest(".rows"));
+    const below = row.getBoundingClientRect().bottom - rows.getBoundingClientRect().bottom;
+    if (below > 0 || below < 2 * row.offsetHeight - rows.offsetHeight)
+      rows.scrollTop += below + row.offsetHeight;
+    return shown;
   };
   const step = (/** @type {number} */ by) => {
     const group = groups[scenario.selectedIndex];
-    choose(group[Math.min(group.length - 1, Number(slider.value) + by)]);
+    keepingInPlace(one(".bar"), () => choose(group[Math.min(group.length - 1, Number(slider.value) + by)]));
   };
   slider.addEventListener("input", () => step(0));
   scenario.addEventListener("change", () => step(0));
@@ -55,16 +61,19 @@ function addSweepControls(page) {
 /** @param {L.Map} map @param {PlanView} page */
 function addPrinting(map, page) {
   let /** @type {{ centre: L.LatLng, zoom: number, bounds: L.LatLngBounds }} */ before;
+  let /** @type {Part[]} */ folds = [];
   const resize = (/** @type {boolean} */ printing) => {
     page.printing = root.classList.toggle("printing", printing);
     map.invalidateSize({ animate: false });
   };
   addEventListener("beforeprint", () => {
     before = { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds() };
+    for (const fold of (folds = all("details:not([open])"))) fold.toggleAttribute("open", true);
     resize(true);
     page.fit(before.bounds.contains(page.data.bounds) ? undefined : before.bounds);
   });
   addEventListener("afterprint", () => {
+    for (const fold of folds) fold.toggleAttribute("open", false);
     resize(false);
     map.setView(before.centre, before.zoom, { animate: false });
   });
@@ -94,6 +103,7 @@ export function start(map, data) {
     wasHidden = !map.getSize().x;
   }).observe(map.getContainer());
 
+  one(".to-map").addEventListener("click", () => one(".bar").scrollIntoView());
   one(".views").addEventListener("change", () => page.draw());
   one(".layers").addEventListener("change", () => page.draw());
   one("#left-out-key").addEventListener("click", () => page.fitLeftOut());

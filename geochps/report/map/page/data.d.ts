@@ -18,7 +18,7 @@ interface PageData {
 }
 interface Streets extends Lines { roadClass: Ints; ferry: Ints; attachable: Ints; name: Ints; names: string[] }
 interface Plan extends WhatIfPlan {
-  sites: Site[]; streets: Classes; demand: Demand; leftOut: Points; routes: Routes; moves: number[][];
+  sites: Site[]; streets: Classes; demand: Demand; leftOut: Points; outside: Points; routes: Routes; moves: number[][];
   alternatives: Alternatives; supply: SupplyPoint[]; supplyRoutes: Lines;
   ground: number; tours: Tours | null; best: { sites: SitePlace[]; closed: string[] } | null;
 }
@@ -42,10 +42,11 @@ interface Towns extends Places { rank: Ints; names: string[] }
 interface NewTerms {
   capacity: number | null; siteCost?: number | null; handlingCost?: number | null; openingCost?: number | null;
 }
-interface SiteTerms extends NewTerms { closingCost?: number }
+interface SiteTerms extends NewTerms { closingCost?: number; size: string | null; enlarges: string | null }
+interface Size extends NewTerms { size: string }
 interface SitePlace extends SiteTerms { title: string; at: L.LatLngTuple }
 interface Site extends SitePlace, Colouring {
-  label: string; isNew: boolean; isClosed: boolean; full: string | null; facts: Facts;
+  label: string; isNew: boolean; name: string; isClosed: boolean; isRequired: boolean; full: string | null; facts: Facts;
 }
 interface SupplyPoint { title: string; at: L.LatLngTuple; facts: Facts }
 
@@ -54,10 +55,10 @@ interface Ground {
   land: Lines; named: Places & { names: string[] }; excluded: Lines; candidates: Places;
   nodes: Table & { isCandidate: Ints }; plots: PlotTable | null;
 }
-interface NewSite { newSite: NewTerms; columns: Record<keyof NewTerms, string | null> }
+interface NewSite { newSite: NewTerms; columns: Record<keyof NewTerms, string | null>; sizes: Size[] }
 interface PlotTable extends Lines {
   plotOfRing: Ints; node: Ints; plotOfNode: Ints; offer: Ints; offers: Partial<NewTerms>[]; names: string[];
-  samePlotMetres: number;
+  hosts: Record<number, string>; samePlotMetres: number;
 }
 
 // routing_tables.py

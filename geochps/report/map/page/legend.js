@@ -38,6 +38,7 @@ export function showKeys(page, streetClasses) {
     land: isOn("land") && ground.land.ends.length,
     excluded: trial && ground.excluded.ends.length,
     candidate: ground.named.x.length || (trial && ground.candidates.x.length),
+    outside: page.view !== "before" && (trial ?? plan).outside.x.length,
     "left-out": plan.leftOut.x.length,
     loss: streetClasses.includes(gain.loss),
     "lost-reach": streetClasses.includes(reach.colours.length - 1),

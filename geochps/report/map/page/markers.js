@@ -39,7 +39,7 @@ export function showFullness(siteBadge, text) {
  *  @param {{ action?: () => Node, draggable?: boolean }} [options] */
 export function siteMarker(site, facts, { action, draggable = false } = {}) {
   const [kind, zIndexOffset] = site.isNew ? ["new", 2000] : ["existing", 1000];
-  const className = `site-${kind} ${site.isClosed ? "closed" : ""}`;
+  const className = `site-${kind} ${site.isClosed ? "closed" : ""} ${site.enlarges ? "annex" : ""}`;
   const made = marker(site.at, showFullness(badge(site), site.full), className, {
     title: site.title,
     zIndexOffset,

@@ -22,11 +22,13 @@ type Frame = Record<"left" | "top" | "right" | "bottom" | "width" | "height" | "
 type View = Exclude<keyof Classes, "blocks">;
 type Cells = ReturnType<typeof import("./draw/wash.js").nearestStreets>;
 type Corner = XY & { joined: Corner[] };
+type Weighted = Pick<Points, "x" | "y" | "root" | "unit">;
 type Disc = XY & { weight: number; heaviest: number };
 
 type Place = Partial<XY & { node: number; segment: number; fraction: number; plot: number }>;
-type PlacedSite = SiteTerms & { place: Place; isNew: boolean; isOpen: boolean };
-type TrialSite = Site & PlacedSite & { objection?: string | null };
+type PlacedSite = SiteTerms & { place: Place; isNew: boolean; isOpen: boolean; label?: string };
+type Choice = SiteTerms & { title?: string };
+type TrialSite = Site & PlacedSite & { objection?: string | null; choices?: Choice[]; heldSize?: string | null };
 type PlanDemand = ReturnType<typeof import("./what_if/demand.js").unpackDemand>;
 type Offer = ReturnType<typeof import("./what_if/serving/allocation.js").offerOf>;
 type Served = ReturnType<typeof import("./what_if/serving/allocation.js").wholeLines>;

@@ -23,6 +23,7 @@ import {
   paintDemand,
   paintLeftOut,
   paintMove,
+  paintOutside,
 } from "./draw/symbols.js";
 import { nearestStreets, paintWash } from "./draw/wash.js";
 import { layersShown, showKeys } from "./legend.js";
@@ -193,6 +194,7 @@ export class PlanView {
       const [from, to] = ends.map((i) => map.project(sites[i].at, this.data.gridZoom));
       paintMove(context, frame, from, to);
     }
+    if (view !== "before") paintOutside(context, frame, (trial ?? plan).outside);
     paintLeftOut(context, frame, plan.leftOut);
     shrinkCrowdedMarkers(map, sites);
     this.labels.draw(

@@ -10,7 +10,8 @@ const LABEL_CELL = 8; // screen pixels
 const NAME_SPACING = 420; // screen pixels between two labels of one street
 const MOST_LABELS = 200;
 const LONGEST_NAME = 32; // letters
-const GAUGE_DROP = 22; // screen pixels from a site to the figure of how full it is
+// From a site to the figure of how full it is, and to the marker of its annex.
+const [GAUGE_SHIFT, ANNEX_SHIFT] = [L.point(0, 22), L.point(13, -15)];
 
 // Which parts of the screen are spoken for.
 class Occupancy {
@@ -72,59 +73,51 @@ export class Labels {
     if (named) {
       for (const each of markers)
         this.room.reserve(map.latLngToContainerPoint(each.getLatLng()), MARKER_SIZE - LABEL_CELL);
-      this.nameSites([...named.sites, ...named.supply], named.plots);
+      this.nameSites(named.sites, named.supply, named.plots);
       this.namePlaces(named.places);
       this.nameStreets(named.streets, cells, frame);
     }
     this.pane.replaceChildren(...this.made);
   }
 
-  // New sites come first. A plot that a site stands on has the site's label.
-  /** @param {(Site | SupplyPoint)[]} sites @param {Ground["named"]} plots */
-  nameSites(sites, { x, y, names }) {
-    const points = sites.map((site) => this.map.latLngToContainerPoint(site.at));
-    const said = new Set();
-    sites.forEach((site, i) => {
-      const [isNew, isGauged] = ["isNew" in site && site.isNew, "capacity" in site && site.capacity !== null];
-      if (isGauged) this.room.reserve(points[i].add([0, GAUGE_DROP]), 2 * LABEL_CELL);
-      if (said.size === said.add(`${site.title} ${site.at}`).size) return;
-      this.nameBeside(
-        points[i],
-        site.title,
-        isNew ? "site-name new" : "site-name",
-        isNew ? 20 : 16,
-        isGauged,
-      );
-    });
+  // New sites come first. An annex, or a plot that a site stands on, has that site's label.
+  /** @param {Site[]} sites @param {SupplyPoint[]} supply @param {Ground["named"]} plots */
+  nameSites(sites, supply, { x, y, names }) {
+    const pointOf = (/** @type {Site | SupplyPoint} */ each) => this.map.latLngToContainerPoint(each.at);
+    const plots = names.map((_, i) => this.onScreen(x[i], y[i]));
+    for (const point of plots) this.room.reserve(point, 2);
+    for (const site of sites) {
+      const beside = site.enlarges ? ANNEX_SHIFT : site.capacity !== null && GAUGE_SHIFT;
+      if (beside) this.room.reserve(pointOf(site).add(beside), 2 * LABEL_CELL);
+    }
+    const isEnlarged = new Set(sites.map((site) => site.enlarges));
+    for (const site of sites.filter((each) => !each.enlarges && each.name)) {
+      const gap = site.isNew || isEnlarged.has(site.label) ? 21 : 17;
+      this.nameBeside(pointOf(site), site.name, "site-name", gap, site.capacity === null ? 0 : 15);
+    }
+    for (const point of supply) this.nameBeside(pointOf(point), point.title, "site-name", 17);
+    const taken = sites.map(pointOf);
     const titles = new Set(sites.map((site) => site.title));
-    names.forEach((name, i) => {
-      if (!titles.has(name)) this.nameBeside(this.onScreen(x[i], y[i]), name, "plot-name", 7, false);
+    plots.forEach((point, i) => {
+      if (titles.has(names[i]) || taken.some((site) => site.distanceTo(point) < 1)) return;
+      this.nameBeside(point, names[i], "plot-name", 10);
     });
   }
 
-  // On the first side that is free.
-  /** @param {L.Point} point @param {string} name @param {string} className @param {number} gap
-   *  @param {boolean} isGauged */
-  nameBeside(point, name, className, gap, isGauged) {
+  // On the first side that is free. `drop` leaves room for what stands under a marker.
+  /** @param {L.Point} point @param {string} name @param {string} className @param {number} gap */
+  nameBeside(point, name, className, gap, drop = 0) {
     if (this.made.length >= MOST_LABELS / 2) return;
     const letters = [...name];
     const text =
       letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}\u2026` : name;
-    const length = this.width(text, className === "plot-name" ? 11 : 13.6);
-    const [aside, above, below] = [gap + length / 2, -gap - 7, gap + 7 + 15 * Number(isGauged)];
-    const sides = [
-      [aside, 0],
-      [-aside, 0],
-      [0, above],
-      [0, below],
-    ];
-    const corners = [above, below].flatMap((down) => [
-      [length / 2 - 8, down],
-      [8 - length / 2, down],
-    ]);
-    const middle = [...sides, ...corners]
-      .map(([across, down]) => point.add([across, down]))
-      .find((each) => this.room.claim(each, 0, length - LABEL_CELL, LABEL_CELL));
+    const length = this.width(text, className === "plot-name" ? 11 : 13);
+    const [aside, above, below, skew] = [gap + length / 2, -gap - 6, gap + 6 + drop, length / 2 - 8];
+    const across = [0, aside, -aside, 0, skew, -skew, skew, -skew];
+    const down = [above, 0, 0, below, above, above, below, below];
+    const middle = across
+      .map((x, i) => point.add([x, down[i]]))
+      .find((each) => this.room.claim(each, 0, length - LABEL_CELL / 2, LABEL_CELL));
     if (middle) this.add(text, className, middle, 0);
   }
 

@@ -6,7 +6,7 @@ const DEMAND_CELL = 22; // screen pixels
 
 // Points that would overlap merge into one disc at their centre of weight.
 // A disc takes the class of its heaviest point.
-/** @param {Points} points @param {number} scale */
+/** @param {Weighted} points @param {number} scale */
 export function mergeDemand({ x, y, root, unit }, scale) {
   const discs = /** @type {Map<number, Disc>} */ (new Map());
   for (let i = 0; i < x.length; i++) {
@@ -72,6 +72,22 @@ export function paintLeftOut(context, frame, leftOut) {
     ]) {
       Object.assign(context, { lineWidth, strokeStyle }).stroke();
     }
+  }
+}
+
+// Each mark stands for the demand near it, however little that is.
+/** @param {Pen} context @param {Frame} frame @param {Weighted} outside */
+export function paintOutside(context, frame, outside) {
+  Object.assign(context, { fillStyle: "#b3261e", strokeStyle: "#fff", lineWidth: 1, lineJoin: "miter" });
+  for (const disc of mergeDemand(outside, frame.scale)) {
+    const point = onScreen(frame, disc.x, disc.y);
+    if (!point) continue;
+    context.beginPath();
+    context.moveTo(point[0], point[1] + 6);
+    for (const side of [-5.5, 5.5]) context.lineTo(point[0] + side, point[1] - 4);
+    context.closePath();
+    context.fill();
+    context.stroke();
   }
 }
 

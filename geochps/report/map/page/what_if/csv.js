@@ -1,5 +1,7 @@
 // The new sites as a table for `--proposed`. As in files/csv_file.py, no text runs as a formula.
 
+import { ownPrice } from "./choices.js";
+
 /** @param {string | number | null} value */
 function csvCell(value) {
   if (typeof value !== "string") return value ?? "";
@@ -14,8 +16,8 @@ export function columnsRead(columns) {
 
 // `columns` names the columns from which the run read capacities and prices, if it did.
 // `evaluate` refuses a blank there, so a site with no limit gets one that all of the `load` cannot reach.
-/** @param {TrialSite[]} sites @param {Plan["columns"]} columns @param {number} load */
-export function sitesCsv(sites, columns, load) {
+/** @param {TrialSite[]} sites @param {Plan} plan @param {number} load */
+export function sitesCsv(sites, { columns, sizes }, load) {
   const own = columnsRead(columns);
   const ample = 10 ** Math.ceil(Math.log10(2 * load + 1));
   const rows = sites.map((site) => {
@@ -25,10 +27,18 @@ export function sitesCsv(sites, columns, load) {
       site.title,
       Number(lng.toFixed(7)),
       Number(lat.toFixed(7)),
-      ...own.map((key) => site[key] ?? (key === "capacity" ? ample : 0)),
+      ...own.map((key) => (key === "capacity" ? (site[key] ?? ample) : ownPrice(site, key, sizes))),
+      ...(sizes.length ? [site.size] : []),
     ];
   });
-  const header = ["id", "name", "lon", "lat", ...own.map((key) => columns[key])];
+  const header = [
+    "id",
+    "name",
+    "lon",
+    "lat",
+    ...own.map((key) => columns[key]),
+    ...(sizes.length ? ["size"] : []),
+  ];
   const text = [header, ...rows].map((row) => `${row.map(csvCell).join(",")}\r\n`).join("");
   // Without a byte order mark, Excel reads accents in the local code page.
   return /[^\0-\x7f]/.test(text) ? `\ufeff${text}` : text;

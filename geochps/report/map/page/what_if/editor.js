@@ -29,9 +29,13 @@ export class Editor {
     on("add-site", () => this.add(this.map.getCenter()));
     on("reset", () => this.reset());
     on("save-sites", () => this.save());
-    one("#what-if-sites").addEventListener("change", ({ target }) =>
-      this.toggle(page.trial.sites[Number(/** @type {Part} */ (target).value)]),
-    );
+    one("#what-if-sites").addEventListener("change", ({ target }) => {
+      const control = /** @type {Part} */ (target);
+      const site = page.trial.sites[Number(control.closest("tr").dataset.position)];
+      if (control.matches("select")) page.trial.choose(site, site.choices[control.selectedIndex]);
+      else page.trial.toggle(site);
+      this.refresh();
+    });
   }
 
   enter() {
@@ -141,7 +145,7 @@ export class Editor {
   save() {
     const { trial, plan } = this.page;
     const sites = trial.sites.filter((site) => site.isNew && site.isOpen);
-    download("proposed.csv", sitesCsv(sites, plan.columns, total(trial.demand.load)));
+    download("proposed.csv", sitesCsv(sites, plan, total(trial.demand.load)));
   }
 
   refresh() {
@@ -152,6 +156,7 @@ export class Editor {
       icon.title = site.objection ? `${site.title}: ${site.objection}` : site.title;
       const fullness = trial.fullness(site);
       showFullness(icon.querySelector("span"), fullness !== null && shareText(fullness));
+      icon.classList.toggle("annex", Boolean(site.enlarges));
       icon.classList.toggle("closed", !site.isOpen);
       icon.classList.toggle("amiss", site.isOpen && Boolean(site.objection || trial.isOverfull(site)));
     });

@@ -48,9 +48,17 @@ export class Plots {
     return near ?? { ...foot, plot };
   }
 
-  /** @param {Place} place */
-  termsAt({ plot }) {
-    const { offers, offer, names } = this.table;
-    return { ...offers[offer[plot]], ...(names[plot] && { title: names[plot] }) };
+  // The terms of each row that is listed at a place, or null if there is none.
+  /** @param {Place} place @returns {Partial<Choice>[]} */
+  offersAt({ node, plot }) {
+    const { offers, offer, names, hosts } = this.table;
+    const here = this.places.filter((place) => place.node === node).map((place) => place.plot);
+    const rows = [...new Set([plot, ...here])].filter((row) => row !== undefined);
+    const terms = rows.map((row) => ({
+      ...offers[offer[row]],
+      ...(names[row] && { title: names[row] }),
+      enlarges: hosts[row] ?? null,
+    }));
+    return terms.length ? terms : null;
   }
 }

@@ -2,6 +2,7 @@
 
 import { element, one } from "../dom.js";
 import { badge } from "../markers.js";
+import { isSameChoice } from "./choices.js";
 import { columnsRead } from "./csv.js";
 import { total } from "./demand.js";
 import { MISSING, ROUNDING, amountText, shareText } from "./sentences.js";
@@ -58,6 +59,7 @@ function verdicts(trial, words) {
   const isSurprise = plan.isProved && gain > ROUNDING * figures[key] && !count;
   return [
     ...aims.map((row) => words.verdict(row, figures, rivals)),
+    plan.terms.service ? words.keptPromise(plan.terms.service, plan.reachName) : "",
     count,
     isSurprise ? "The plan was proved best only among its candidate places, and within its limits." : "",
   ];
@@ -90,7 +92,13 @@ function cautions(trial, words) {
   const { sites, planned, plan } = trial;
   const found = trial.isChanged ? [] : faults(trial, words);
   sites.forEach((site, i) => {
-    if (!site.isOpen || site.place === planned[i]?.place) return;
+    if (site.isOpen && site.place === planned[i]?.place) return;
+    if (site.isRequired) found.push(`Site ${site.label} is required where the plan has it.`);
+    if (!site.isOpen) return;
+    const isAlso = (/** @type {TrialSite} */ other) =>
+      other !== site && other.isNew && other.isOpen && other.place.node === (site.place.node ?? -1);
+    if (sites.some(isAlso))
+      found.push(`Site ${site.label} is on the same place as site ${sites.find(isAlso).label}.`);
     if (site.objection) found.push(`Site ${site.label} is ${site.objection}.`);
     const unknown = columnsRead(plan.columns).filter((key) => site[key] === null);
     if (unknown.length) found.push(words.assumption(site, unknown));
@@ -115,7 +123,7 @@ export function trialFacts(trial, site, words) {
     bySite.map((each) => each.travel / each.weight),
   );
   const /** @type {Record<string, string>} */ facts = {
-      Demand: site.isOpen ? amountText(weight) : MISSING,
+      Demand: site.isOpen && !site.enlarges ? amountText(weight) : MISSING,
       "Mean trip": trips.text(travel / weight),
     };
   if (trial.plan.hasCapacities)
@@ -123,7 +131,7 @@ export function trialFacts(trial, site, words) {
   return facts;
 }
 
-// Rows are kept and refilled, so that a tick box keeps the keyboard's focus.
+// Rows are kept and refilled, so that a tick box or a menu keeps the keyboard's focus.
 /** @param {Trial} trial @param {Sentences} words */
 function reportSites(trial, words) {
   const body = one("#what-if-sites tbody");
@@ -132,22 +140,32 @@ function reportSites(trial, words) {
   while (body.rows.length > order.length) body.deleteRow(-1);
   order.forEach((position, i) => {
     const site = trial.sites[position];
-    const row =
-      body.rows[i] ??
-      body.appendChild(
-        element("tr", "", element("td", "", Object.assign(element("input", ""), { type: "checkbox" }))),
-      );
-    const box = row.querySelector("input");
-    Object.assign(box, {
+    const row = body.rows[i] ?? body.appendChild(emptyRow());
+    row.dataset.position = `${position}`;
+    Object.assign(row.querySelector("input"), {
       checked: site.isOpen,
       disabled: !trial.canToggle(site),
-      value: position,
       ariaLabel: `Site ${site.label} is open`,
     });
-    const name = element("th", "", element("button", "", badge(site), element("bdi", "", site.title)));
+    const note = site.enlarges ? [element("small", "", `Enlarges ${site.enlarges}`)] : [];
+    const name = row.querySelector("button");
+    name.replaceChildren(badge(site), element("span", "", element("bdi", "", site.title), ...note));
     name.dataset.site = `${position}`;
-    while (row.cells.length > 1) row.deleteCell(-1);
-    row.append(name, ...Object.values(trialFacts(trial, site, words)).map((text) => element("td", "", text)));
+    const menu = row.querySelector("select");
+    menu.replaceChildren(...site.choices.map((choice) => element("option", "", words.choice(choice))));
+    Object.assign(menu, {
+      selectedIndex: site.choices.findIndex((choice) => isSameChoice(choice, site)),
+      hidden: site.choices.length < 2,
+      ariaLabel: `Size of site ${site.label}`,
+    });
+    while (row.cells.length > 2) row.deleteCell(-1);
+    row.append(...Object.values(trialFacts(trial, site, words)).map((text) => element("td", "", text)));
     row.className = site.isOpen ? (trial.isOverfull(site) ? "overfull" : "") : "closed";
   });
+}
+
+function emptyRow() {
+  const box = Object.assign(element("input", ""), { type: "checkbox" });
+  const name = element("th", "", element("button", ""), element("select", ""));
+  return element("tr", "", element("td", "", box), name);
 }

@@ -32,6 +32,9 @@ export function shareText(share) {
   return `${fixed(percent, (percent > 0 && percent < 9.95) || (percent > 99 && percent < 100) ? 1 : 0)}%`;
 }
 
+/** @param {number} share */
+const exactShare = (share) => `${Number((100 * share).toPrecision(6))}%`;
+
 /** @param {number} count @param {string} noun */
 function countText(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
@@ -167,10 +170,22 @@ export class Sentences {
     return `The ${row.phrase} is ${this.figure(row, figures[row.key])}${against}.`;
   }
 
+  // "Large: 120,000 for €130,000"
+  /** @param {Choice} choice */
+  choice({ size, title, capacity, siteCost }) {
+    const rent = siteCost && `${this.units.currency}${amountText(siteCost)}`;
+    return `${size ?? title}: ${[capacity && amountText(capacity), rent].filter(Boolean).join(" for ")}`;
+  }
+
+  /** @param {number} promised @param {string} reach */
+  keptPromise(promised, reach) {
+    return `It keeps the promise of ${exactShare(promised)} within ${reach}.`;
+  }
+
   /** @param {number} best @param {number} promised @param {string} reach */
   brokenPromise(best, promised, reach) {
-    const [most, least] = [Math.floor(1000 * best) / 10, Number((100 * promised).toPrecision(6))];
-    return `This breaks the promise of ${least}% within ${reach}: these sites reach ${most}% at best.`;
+    const most = exactShare(Math.floor(1000 * best) / 1000);
+    return `This breaks the promise of ${exactShare(promised)} within ${reach}: these sites reach ${most} at best.`;
   }
 
   /** @param {Figures} figures @param {Reference} reference */

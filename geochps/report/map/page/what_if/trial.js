@@ -1,6 +1,7 @@
 // A plan that the reader changes: its sites, its figures, and the plans that it is compared with.
 
-import { allocate, wholeLines } from "./serving/allocation.js";
+import { allocate, hostOf, roomOf, wholeLines } from "./serving/allocation.js";
+import { PRICES, bestChoice, choicesOf, isSameChoice, ownPrice } from "./choices.js";
 import { unpackDemand } from "./demand.js";
 import { measure, streetClasses } from "./figures.js";
 import { metresPerPixel, objectionTo } from "./permitted.js";
@@ -24,10 +25,12 @@ export class Trial {
     this.demand = unpackDemand(plan.amounts, plan.terms);
     /** @type {TrialSite[]} */
     this.planned = plan.sites.map((site, i) => ({
+      ...(site.isNew && NO_PRICES),
       ...site,
       place: { node: plan.nodes[i] },
       isOpen: !site.isClosed,
     }));
+    for (const site of this.planned) site.choices = site.isNew ? this.plannedChoices(site) : [];
     const existing = this.planned.filter((site) => !site.isNew);
     this.existing = existing.map((site) => ({ ...site, isOpen: true }));
     this.references = [{ phrase: plan.phrase, figures: this.score(this.planned).figures }];
@@ -44,6 +47,18 @@ export class Trial {
       this.references.unshift({ phrase: "the best plan found", figures: this.score(sites).figures });
     }
     this.reset();
+  }
+
+  // A site of the plan may be what it is, and whatever else its place offers.
+  /** @param {TrialSite} site */
+  plannedChoices(site) {
+    const { plan, shared } = this;
+    const { title, size, enlarges, capacity, siteCost, handlingCost, openingCost } = site;
+    const own = Object.fromEntries(PRICES.map((key) => [key, ownPrice(site, key, plan.sizes)]));
+    const offers = shared.plots?.offersAt(site.place) ?? (size ? [own] : []);
+    const choices = offers.length > 1 || size ? choicesOf(offers, plan) : [];
+    if (choices.some((choice) => isSameChoice(choice, site))) return choices;
+    return [{ title, size, enlarges, capacity, siteCost, handlingCost, openingCost }, ...choices];
   }
 
   /** @param {PlacedSite[]} sites */
@@ -65,9 +80,10 @@ export class Trial {
   }
 
   get isChanged() {
-    return this.sites.some(
-      (site, i) => site.place !== this.planned[i]?.place || site.isOpen !== this.planned[i].isOpen,
-    );
+    return this.sites.some((site, i) => {
+      const planned = this.planned[i];
+      return site.place !== planned?.place || site.isOpen !== planned.isOpen || !isSameChoice(site, planned);
+    });
   }
 
   // `scale` is the number of screen pixels to a grid pixel.
@@ -87,16 +103,33 @@ export class Trial {
 
   /** @param {TrialSite} site @param {Place} place */
   move(site, place) {
-    const { plots } = this.shared;
     const planned = this.planned[this.sites.indexOf(site)];
     if (planned && place.node === planned.place.node) {
-      Object.assign(site, NO_PRICES, planned, { objection: null });
-    } else {
-      const { lat, lng } = this.shared.unproject(place);
-      const objection = objectionTo(place, lat, this.shared);
-      Object.assign(site, { place, at: [lat, lng], title: this.nameOf(place), objection, isOpen: true });
-      Object.assign(site, this.plan.newSite, plots?.termsAt(place));
+      Object.assign(site, planned, { objection: null });
+      this.update();
+      return;
     }
+    const { lat, lng } = this.shared.unproject(place);
+    const offers = this.shared.plots?.offersAt(place) ?? [{}];
+    const named = offers.map((offer) => ({ title: this.nameOf(place), ...offer }));
+    const choices = choicesOf(named, this.plan);
+    const objection = objectionTo(place, lat, this.shared);
+    Object.assign(site, { place, at: [lat, lng], objection, choices, isOpen: true });
+    const held = choices.filter((choice) => choice.size && choice.size === site.heldSize);
+    const best = bestChoice(
+      held.length ? held : choices,
+      (choice) => this.score(this.sites.map((each) => (each === site ? { ...site, ...choice } : each))),
+      this.plan,
+    );
+    Object.assign(site, best.choice, { name: best.choice.title });
+    this.served = best.served;
+    this.figures = best.figures;
+  }
+
+  // A size that the reader chose stays when the site is moved.
+  /** @param {TrialSite} site @param {Choice} choice */
+  choose(site, choice) {
+    Object.assign(site, choice, { heldSize: choice.size, name: choice.title ?? site.name });
     this.update();
   }
 
@@ -111,24 +144,28 @@ export class Trial {
     return site;
   }
 
-  // One site must stay open.
+  // One site must stay open, and an annex opens only with the site that it enlarges.
   /** @param {TrialSite} site */
   canToggle(site) {
-    return !site.isOpen || this.figures.open > 1;
+    const host = hostOf(site, this.sites);
+    if (!site.isOpen) return !site.enlarges || Boolean(host);
+    return this.sites.some((other) => other !== site && other.isOpen && hostOf(other, this.sites) !== site);
   }
 
   /** @param {TrialSite} site */
   toggle(site) {
-    if (this.canToggle(site)) site.isOpen = !site.isOpen;
+    if (!this.canToggle(site)) return;
+    for (const annex of this.sites) if (hostOf(annex, this.sites) === site) annex.isOpen = false;
+    site.isOpen = !site.isOpen;
     this.update();
   }
 
-  // Null if the site is closed or has no limit.
+  // Null if the site is closed, is an annex or has no limit.
   /** @param {TrialSite} site */
   fullness(site) {
-    if (!site.isOpen || site.capacity === null) return null;
+    if (!site.isOpen || site.capacity === null || hostOf(site, this.sites)) return null;
     const { load } = this.figures.bySite[this.sites.indexOf(site)];
-    return load && load / site.capacity;
+    return load && load / roomOf(site, this.sites);
   }
 
   /** @param {TrialSite} site */
@@ -147,6 +184,24 @@ export class Trial {
     meeting.sort((a, b) => streets.roadClass[a] - streets.roadClass[b]);
     const names = new Set(meeting.map((each) => streets.names[streets.name[each]]).filter(Boolean));
     return [...names].slice(0, 2).join(" at ") || "Unnamed street";
+  }
+
+  // The demand that is served from beyond the promised reach. Each is put at the middle of its street.
+  /** @returns {Weighted} */
+  get outside() {
+    const { metrics, within, service } = this.plan.terms;
+    const { router, streets } = this.shared;
+    const { lines } = this.served;
+    const far = service ? lines.trips(metrics.reach) : new Float32Array();
+    const points = lines.target.filter((point, i) => far[i] > within && this.demand.weight[point]);
+    /** @param {Float64Array} values */
+    const middles = (values) =>
+      Float64Array.from(points, (point) => {
+        const segment = router.targets.segment[point];
+        const middle = streets.ends[segment] - (streets.counts[segment] + 1) / 2;
+        return (values[Math.floor(middle)] + values[Math.ceil(middle)]) / 2;
+      });
+    return { x: middles(streets.x), y: middles(streets.y), root: points.map(() => 1), unit: 1 };
   }
 
   // What the map draws in place of the plan, in one view.

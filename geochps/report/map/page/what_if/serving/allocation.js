@@ -39,6 +39,19 @@ function costsOf(router, site, { terms, load, sway, spread, usualSpread, usualLo
   return { costs, limits };
 }
 
+// The open site that this one enlarges, if any.
+/** @param {PlacedSite} site @param {PlacedSite[]} sites */
+export function hostOf(site, sites) {
+  return site.enlarges ? sites.find((host) => host.label === site.enlarges && host.isOpen) : undefined;
+}
+
+// With its annexes.
+/** @param {PlacedSite} site @param {PlacedSite[]} sites */
+export function roomOf(site, sites) {
+  const parts = sites.filter((each) => each === site || (each.isOpen && hostOf(each, sites) === site));
+  return parts.reduce((room, part) => room + (part.capacity ?? Infinity), 0);
+}
+
 /** @param {Router} router @param {PlacedSite} site @param {PlanDemand} demand */
 export function offerOf(router, site, demand) {
   const { metrics, supplyPrices } = demand.terms;
@@ -46,7 +59,6 @@ export function offerOf(router, site, demand) {
     ...costsOf(router, site, demand),
     supply: router.supplyCost(site.place, supplyPrices?.steering),
     reach: metrics.reach && router.trips(site.place, metrics.reach)[0],
-    room: site.capacity ?? Infinity,
   };
 }
 
@@ -59,11 +71,12 @@ export function allocate(router, sites, demand) {
   const { targetCount, demandCount } = router;
   // Existing sites come first, so they keep the demand for which sites tie.
   const open = [...sites.keys()]
-    .filter((i) => sites[i].isOpen)
+    .filter((i) => sites[i].isOpen && !hostOf(sites[i], sites))
     .sort((a, b) => Number(sites[a].isNew) - Number(sites[b].isNew));
   const isShared = service || open.some((i) => sites[i].capacity !== null);
   const offers = isShared && open.map((i) => offerOf(router, sites[i], demand));
-  const shared = offers ? new Sharing(router, offers, demand).solve() : null;
+  const rooms = open.map((i) => roomOf(sites[i], sites));
+  const shared = offers ? new Sharing(router, offers, rooms, demand).solve() : null;
 
   const site = new Int32Array(targetCount).fill(-1);
   const least = new Float64Array(targetCount).fill(Infinity);

@@ -12,8 +12,8 @@ const COVER_FIRST = 1e5; // times the reach: what coverage charges for demand th
 
 export class Sharing {
   // The last site of the transport problem is "nowhere", and takes what does not fit.
-  /** @param {Router} router @param {Offer[]} offers @param {PlanDemand} demand */
-  constructor({ demandCount, customer }, offers, { terms, weight, sway, load }) {
+  /** @param {Router} router @param {Offer[]} offers @param {number[]} rooms @param {PlanDemand} demand */
+  constructor({ demandCount, customer }, offers, rooms, { terms, weight, sway, load }) {
     /** @param {(point: number) => number} of */
     const byRow = (of) => {
       const sums = new Float64Array(demandCount);
@@ -23,7 +23,7 @@ export class Sharing {
     const { maxTrip, within, loadsOnlyInReach, service, maxFill } = terms;
     this.terms = terms;
     this.loads = byRow((i) => load[i]);
-    this.rooms = [...offers.map(({ room }) => room * maxFill), Infinity];
+    this.rooms = [...rooms.map((room) => room * maxFill), Infinity];
     this.allowed = (1 - service + CRUMB) * (this.weight = total(weight));
     const costs = offers.map((offer) => byRow((i) => sway[i] * (offer.costs[i] + offer.supply)));
     this.outside = service
