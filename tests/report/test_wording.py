@@ -79,8 +79,8 @@ def test_a_column_has_one_unit_and_its_gains_are_its_differences():
     plan = run_site(ask(), 2)
     assert [row.after for row in tables(plan)["Trips"]] == ["0.33 km", "1.00 km", "1.00 km"]
     assert [row[:2] for row in opening_texts(plan)] == [
-        ("1.33 km", "2.67 km"),
-        ("0.33 km", "1.00 km"),
+        ("1,333 m", "2,667 m"),
+        ("333 m", "1,000 m"),
     ]
 
 

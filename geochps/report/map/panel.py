@@ -52,7 +52,7 @@ _TEMPLATES.filters["minus"] = lambda text: re.sub(
 )
 
 
-class Remarks(NamedTuple):
+class Commentary(NamedTuple):
     """What is said of one plan, each thing in one place."""
 
     headline: tuple[str, str]
@@ -109,7 +109,7 @@ def title(result: Result, sweep: SweepResult | None, front: Front | None) -> str
     return "Where the new sites go" if result.plan.is_new.any() else "The existing sites"
 
 
-def _remarks(result: Result, sweep: SweepResult | None) -> Remarks:
+def _remarks(result: Result, sweep: SweepResult | None) -> Commentary:
     whole, said = sweep or result, verdicts.said_in_place(result, sweep)
     warnings, notes = ([x for x in each if x not in said] for each in (whole.warnings, whole.notes))
     streets, lack = result.question.study.streets, ""
@@ -126,7 +126,7 @@ def _remarks(result: Result, sweep: SweepResult | None) -> Remarks:
             method.insert(
                 0, warning if sweep else warning[len(lack) :].replace(" So the", "The", 1)
             )
-    return Remarks(
+    return Commentary(
         headlines.page_headline(result, "" if sweep else lack),
         *(
             _without_folders(sentences, result.input_paths)

@@ -10,7 +10,7 @@ CLOSE_GAP = 0.05  # up to which a plan is good enough to advise on
 TIGHT_GAP = 0.01  # and up to which it is called close to the best
 
 
-class Column(NamedTuple):
+class Notation(NamedTuple):
     """How the figures of one column are written: in one unit, and with as many decimals."""
 
     size: float

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from statistics import median_low
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from geochps.report.wording.figure_text import Column, change_text, rounded_parts, share_text
+from geochps.report.wording.figure_text import Notation, change_text, rounded_parts, share_text
 from geochps.text.amounts import UNIT_OF_COST
 from geochps.text.units import (
     MISSING,
@@ -57,24 +58,26 @@ def _unit_of_amount(kind: str, result: Result) -> tuple[float, str]:
     return sizes.get(kind, (1, ""))
 
 
-def column_of(values: Iterable[float | None], kind: str, result: Result) -> Column:
-    """The largest value sets the unit. A small trip gets one more decimal, so that it shows."""
-    sizes = [abs(x) for x in values if x and math.isfinite(x)]
-    top = max(sizes, default=0.0)
+def column_of(
+    values: Iterable[float | None], kind: str, result: Result, changes: Iterable[float | None] = ()
+) -> Notation:
+    """The middling value sets a trip's unit. A tiny one gets another decimal, so that it shows."""
+    own, more = ([abs(x) for x in each if x and math.isfinite(x)] for each in (values, changes))
+    sizes, top = own + more, max(own + more, default=0.0)
     if kind == "share":
-        return Column(0.01, 1, suffix="%")
+        return Notation(0.01, 1, suffix="%")
     if kind == "trip":
-        size, unit = reading_unit(top, unit_of(result))
+        size, unit = reading_unit(median_low(own or more or [0.0]), unit_of(result))
         decimals = 0 if size <= 1 else 1 if unit == "min" or top / size >= 100 else 2
         decimals += min(sizes, default=math.inf) < size / 10**decimals
-        return Column(size, decimals, suffix=f" {unit}")
+        return Notation(size, decimals, suffix=f" {unit}")
     size, unit = _unit_of_amount(kind, result)
     if top / size >= 100 or all(round(x / size, 6) % 1 == 0 for x in sizes):
         decimals = 0
     else:
         decimals = 2 - math.floor(math.log10(top / size))
     sign = with_currency("", result.question.currency) if kind == "money" else ""
-    return Column(size, decimals, sign, f" {unit}".rstrip())
+    return Notation(size, decimals, sign, f" {unit}".rstrip())
 
 
 def objective_column(
@@ -86,14 +89,15 @@ def objective_column(
         return [], [], []
     first = steps[0][0]
     read = [[x and plan.plan.as_read(x) for x in pair] for plan, *pair in steps]
+    objectives = [now for now, _ in read]
     more = [x and first.plan.as_read(x) for x in others]
-    column = column_of([*(x for pair in read for x in pair), *more], first.aim.figure.kind, first)
+    column = column_of(objectives, first.aim.figure.kind, first, [*(x for _, x in read), *more])
     sense = first.question.goal.sense
     gains = [
         gain and now is not None and sense * column.difference(now + sense * gain, now)
         for now, gain in read
     ]
-    objectives, points = [now for now, _ in read], column.suffix.replace("%", " pts")
+    points = column.suffix.replace("%", " pts")
     return (
         [*map(column.text, objectives)],
         [*map(column._replace(suffix=points).text, gains)],
@@ -157,7 +161,7 @@ def tables(result: Result) -> dict[str, list[TableRow]]:
 
 
 def _rows(readings: list[Reading], result: Result) -> list[TableRow]:
-    def column(kind: str) -> Column:
+    def column(kind: str) -> Notation:
         values = [x for each in readings if each.figure.kind == kind for x in each[1:]]
         return column_of(values, kind, result)
 
@@ -172,7 +176,7 @@ def _rows(readings: list[Reading], result: Result) -> list[TableRow]:
     return [_row(x, column(x.figure.kind), result) for x in (*parts, total)]
 
 
-def _row(reading: Reading, column: Column, result: Result) -> TableRow:
+def _row(reading: Reading, column: Notation, result: Result) -> TableRow:
     figure, before, after = reading
     row = TableRow(label(figure, result), column.text(before), column.text(after), MISSING)
     if before is None or after is None or result.falls_short:  # To leave demand out is no saving.

@@ -197,5 +197,4 @@ def test_a_sweep_with_every_column_fits_a_phone(harbour, visit):
     sweep = run_sweep(harbour(**tours, site_cost=10, within="100s"), [1, 2])
     page = visit(sweep_map(sweep), PHONE).drawn()
     assert page.locator(".plans").bounding_box()["width"] < PHONE["width"] - 30
-    mean_km = sweep.results[1].summary["mean_cost"] / 1000
-    assert f"Mean trip: {mean_km:.2f} km" in page.inner_text(".plans")
+    assert f"Mean trip: {sweep.results[1].summary['mean_cost']:.0f} m" in page.inner_text(".plans")

@@ -109,12 +109,13 @@ export class Sentences {
   /** @param {Row["kind"]} kind @param {number[]} values */
   column(kind, values) {
     const { small, large, from, decimals, distance, currency } = this.units;
-    const top = Math.max(0, ...values.filter(Number.isFinite));
-    const units = { trip: top >= from ? large : small, share: PERCENT, hours: HOUR, distance, money: MONEY };
+    const sorted = values.filter((value) => value > 0 && value < Infinity).sort((a, b) => a - b);
+    const [top, isLong] = [sorted.at(-1), sorted[(sorted.length - 1) >> 1] >= from];
+    const units = { trip: isLong ? large : small, share: PERCENT, hours: HOUR, distance, money: MONEY };
     const [size, name] = units[kind];
     const digits = top ? Math.floor(Math.log10(top / size)) + 1 : 3;
     let places = Math.min(4, Math.max(0, 3 - digits));
-    if (kind === "trip" && digits < 3) places = top < from ? 0 : decimals;
+    if (kind === "trip" && digits < 3) places = isLong ? decimals : 0;
     if (kind === "share") places = 1;
     const step = size * 10 ** (digits > SUM_DIGITS ? digits - SUM_DIGITS : -places);
     const text = (/** @type {number} */ value) => {
