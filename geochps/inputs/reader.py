@@ -12,7 +12,7 @@ from geochps.inputs.meaning.coordinates import LON_LAT
 from geochps.inputs.meaning.ids import own_columns, read_ids_and_names, read_labels
 from geochps.inputs.meaning.non_data_rows import drop_closed_sites, drop_non_data_rows
 from geochps.inputs.meaning.place_columns import has_places, locate
-from geochps.inputs.meaning.quantities import ColumnsWanted, read_quantities
+from geochps.inputs.meaning.quantities import ColumnsWanted, annexed_capacity, read_quantities
 from geochps.inputs.meaning.shapes import account_for_rows, clean_shapes
 from geochps.inputs.meaning.weights import read_weights
 from geochps.inputs.postcodes.gazetteer import Gazetteer
@@ -57,6 +57,8 @@ def read_layer(
     if role in UNNAMED_ROLES:
         del table.warnings[said:]
     amounts = read_quantities(table, quantities or {}, options)
+    if amounts.columns.get("capacity_column") == "capacity":
+        amounts.values["capacity_column"] -= annexed_capacity(table, options)
     load = amounts.columns.get("load")
     weights = read_weights(table, weight, options, load) if role == "demand" else {}
     assert table.crs is not None

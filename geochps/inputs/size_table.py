@@ -28,7 +28,9 @@ _HEADINGS = {
     "capacity": ("capacity", TRANSLATIONS["capacity"]),
 }
 _SIZE = re.compile("sizes?|tamanho|tamano|taille|gro(?:e?)sse|type|format")
-_PER_AREA = re.compile(r"(?i)(?:per|/) ?(?:sq|square|m2|m²|ft|pallet|unit)")
+_NO_RENT = re.compile(
+    r"(?i)(?:per|/) ?(?:sq|square|m2|m²|ft|pallet|unit)|clos|transport|deliver|trip"
+)
 
 
 class SizeTable(NamedTuple):
@@ -89,7 +91,7 @@ def _columns(table: Table, given: Mapping[str, object]) -> dict[str, str]:
             raise table.error(
                 f"{listing(alike)} could each be the {noun}. Call the right one {heading!r}."
             )
-        if option == "site_cost" and _PER_AREA.search(alike[0]):
+        if option == "site_cost" and _NO_RENT.search(alike[0]):
             raise table.error(
                 f"{quote(alike[0])} is not the cost of a whole site. Give that in a column 'cost', "
                 "and any cost for each unit of load in 'handling_cost'."

@@ -6,7 +6,7 @@ A row is skipped only on two signs, for a filling station may well be called Tot
 import numpy as np
 import shapely
 
-from geochps.arrays import Bools, Floats
+from geochps.arrays import Bools, Floats, Ints
 from geochps.inputs.meaning.ids import is_label_column
 from geochps.inputs.meaning.numbers import possible_values
 from geochps.inputs.table import Table, as_text, is_blank
@@ -43,15 +43,26 @@ def drop_non_data_rows(table: Table) -> None:
 
 
 def drop_remarks(table: Table) -> None:
-    """Of a table with no places: the lone notes, and the rows that repeat its header."""
+    """The same for a table of amounts that has no places."""
     cells = [as_text(table.frame[name]) for name in table.names]
-    filled = np.sum([matching(column, "(?s).+") for column in cells], axis=0)
-    is_note = (filled == 1) & (matching(cells[0], FOOTNOTE) | matching(cells[0], SENTENCE))
-    is_header = (table.frame.astype(str) == table.names).all(axis=1).to_numpy()
-    rows = (is_note & (len(cells) > 1)) | is_header
-    if rows.any() and not rows.all():
-        table.warn(f"skipped {table.where(rows)}, as a note or a repeated header.")
-        table.take(~rows)
+
+    def count(pattern: str) -> Ints:
+        return np.sum([matching(column, pattern) for column in cells], axis=0)
+
+    is_remark = count(FOOTNOTE) + count(SENTENCE) > 0
+    is_first = np.arange(len(table.rows)) == 0
+    kinds = {
+        "a repeated header": (table.frame.astype(str) == table.names).all(axis=1).to_numpy(),
+        "units": is_first & (count(r"(?is).*\b\d.*|.*unlimited.*") == 0) & (count(".+") > 1),
+        "a note": (count("(?s).+") == 1) & is_remark,
+        "totals": count(TOTAL) > 0,
+    }
+    skipped = np.zeros(len(table.rows), dtype=bool)
+    for what, rows in kinds.items():
+        if (rows & ~skipped).any() and not (rows | skipped).all():
+            table.warn(f"skipped {table.where(rows & ~skipped)}, as {what}.")
+            skipped |= rows
+    table.take(~skipped)
 
 
 def _repeated_headers(table: Table, placeless: Bools) -> Bools:

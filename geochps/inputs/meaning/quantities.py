@@ -63,6 +63,13 @@ def read_quantities(table: Table, wanted: ColumnsWanted, options: ReadOptions) -
     return Quantities(found, columns, frozenset(currencies))
 
 
+def annexed_capacity(table: Table, options: ReadOptions) -> Floats | float:
+    """A plan's own workbook lists an annex, and counts it in the site that it enlarges too."""
+    if not {"label", "enlarges", "added_capacity"} <= set(table.names):
+        return 0.0
+    return np.nan_to_num(read_numbers(table, "added_capacity", options.decimal))
+
+
 def _column_for(table: Table, keyword: str, given: Sequence[str]) -> str | None:
     """The last of the given names that the table has."""
     names = [name for name in map(table.find, given) if name is not None]
