@@ -164,6 +164,13 @@ def try_tours():
     return run("site", study(P=1, ROUTE_DAYS=1, TOURS="TEMPORARY_OUTPUT", **vans))
 
 
+def try_sizes():
+    rows = [(QgsGeometry(), "Kiosk", 1, "10"), (QgsGeometry(), "Hall", 100_000, "2k")]
+    sizes = memory_layer("None?field=size:string&field=capacity:int&field=cost:string", "s", rows)
+    promise = {"SERVICE": "10%", "WITHIN": "500m", "MAX_FILL": "90%", "REQUIRE": JOB["plot"]}
+    return run("site", study(P=1, SIZES=sizes, **promise))
+
+
 def try_today():
     return run("site", study(P=0, SUPPLY_ROUTES="TEMPORARY_OUTPUT"))
 

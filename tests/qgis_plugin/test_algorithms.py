@@ -5,6 +5,7 @@ import re
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 from pyproj import Transformer
 
@@ -25,6 +26,7 @@ def tried(run_qgis, town):
         "origin": Transformer.from_crs(4326, 32632, always_xy=True).transform(*grid.ORIGIN),
         "selected": SELECTED,
         "title": TITLE,
+        "plot": pd.read_csv(town.candidates, dtype=str)["id"][0],
         "variables": [*QGIS_VARIABLES, "GEOCHPS_CACHE_DIR"],
     }
     report = run_qgis("headless.py", job)
@@ -95,6 +97,17 @@ def test_site_gives_the_same_sites_as_the_command(tried, town, tmp_path):
     assert [row["name"] for row in layers["EXISTING_SITES"]] == ["Old depot"]
     assert "leaflet" in layers["MAP"]
     assert "ROUTES" not in layers
+
+
+def test_a_table_of_sizes_and_the_promises_reach_the_command(tried):
+    layers = results(tried("sizes"))
+    (site,), summary = layers["SITES"], json.loads(layers["SUMMARY"])
+    assert (site["size"], site["capacity"], site["required"]) == ("Hall", 100_000, True)
+    assert (summary["service"]["share"], summary["max_fill"]) == (0.1, 0.9)
+    assert sum(row["outside_weight"] for row in layers["ASSIGNMENTS"]) == pytest.approx(
+        summary["service"]["outside_weight"]
+    )
+    assert not any("did not use" in text for text in summary["warnings"])
 
 
 def test_progress_and_the_verdict_reach_the_log(tried):
