@@ -1,6 +1,5 @@
 """The user's own sites, and the best plan of as many to set beside them."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from geochps.arrays import Ints
 from geochps.errors import InputError
 from geochps.inputs.table import listing
-from geochps.planning.judge.service import serve, shortfall_text
+from geochps.planning.judge.service import CHOICES, serve, shortfall_text
 from geochps.planning.terms.question import Question
 from geochps.planning.terms.sizing import held_at
 from geochps.solver import Budget, NoPlanError, Problem, Solution, solve
@@ -26,43 +25,40 @@ def proposal(question: Question, budget: Budget) -> Solution:
             f"`require` names {listing(called)}, and no proposed site is there. "
             "Add it to the proposal, or leave `require` out."
         )
-    standing = _standing(question, q + np.arange(len(study.proposed)), budget)
+    proposed = q + np.arange(len(study.proposed))
+    problem = held_at(question.problem, proposed, question.facilities.size[proposed])
+    standing, refusal = _standing(question, problem, proposed, budget)
     service = serve(question, standing, budget, question.facilities.size[standing])
     if service.shortfall and service.ignores_limits:
         text = shortfall_text(question, "The proposed and existing sites", service.shortfall)
-        if service.shortfall.term == "service":
-            share = floor_percent(service.solution.within_share or 0.0)
-            text += f" At their least cost, {share} is within reach."
+        if service.shortfall.term == "service" and refusal and refusal.best_share is not None:
+            best = "is proved" if refusal.best_share_proved else "is not proved"
+            text += f" Their best share is {floor_percent(refusal.best_share)}, which {best}."
         raise InputError(f"{text} Propose more sites, or ease the limit.")
     return service.solution
 
 
-def _standing(question: Question, proposed: Ints, budget: Budget) -> Ints:
-    """The proposed sites, and the existing ones that do not close."""
+def _standing(
+    question: Question, problem: Problem, proposed: Ints, budget: Budget
+) -> tuple[Ints, NoPlanError | None]:
+    """The proposed sites and the existing ones that do not close, and why no such plan is known."""
     from geochps.solver import best_closures  # which loads the search under terms
 
-    problem = held_at(question.problem, proposed, question.facilities.size[proposed])
-    terms, hosts, q = problem.terms, question.host[proposed], len(question.existing)
-    assert terms.keep is not None
-    terms = replace(terms, keep=terms.keep | np.isin(question.existing, hosts), require=None)
-    assert terms.keep is not None
-    is_sized = terms.sized is not None and terms.sized[proposed].any()
-    if 0 < terms.close <= (~terms.keep).sum() + q * question.goal.priced and (
-        is_sized or terms.service or (hosts >= 0).any()
-    ):
+    terms, hosts, refusal = problem.terms, question.host[proposed], None
+    keep = ~problem.may_close | np.isin(question.existing, hosts)
+    has_choice = terms.close and (problem.is_sized[proposed].any() or (hosts >= 0).any())
+    if (has_choice or terms.service) and (question.goal.priced or terms.close <= (~keep).sum()):
         own = np.append(question.existing, proposed)
-        built = replace(terms.of(own, terms.keep), require=own >= q)
-        fixed = Problem(
-            problem.costs, problem.weights, problem.existing, problem.facilities[proposed], built
-        )
-        with suppress(NoPlanError):
-            return own[solve(fixed, len(proposed), question.search(), budget).facilities]
-    plain: dict[str, Any] = dict.fromkeys(
-        ["sizes", "sized", "plot", "service", "within", "within_costs"]
-    )
-    return best_closures(
-        replace(problem, terms=replace(terms, **plain)), question.search(), proposed, budget
-    )
+        decided = replace(terms.of(own, keep), require=own >= len(keep))
+        places = problem.existing, problem.facilities[proposed]
+        built = Problem(problem.costs, problem.weights, *places, decided)
+        try:
+            return own[solve(built, len(proposed), question.search(), budget).facilities], None
+        except NoPlanError as error:
+            refusal = error
+    plain: dict[str, Any] = dict.fromkeys([*CHOICES, "require"])
+    problem = replace(problem, terms=replace(terms, keep=keep, **plain))
+    return best_closures(problem, question.search(), proposed, budget), refusal
 
 
 def best_to_compare(question: Question, own: Solution, budget: Budget) -> Solution:

@@ -30,7 +30,10 @@ def explained(error: NoPlanError, question: Question) -> NoPlanError:
     if "shift" in options:
         said.append("Each stop must be reached, there and back, within one `shift`.")
     reason = " ".join(said)
-    return NoPlanError(reason.replace("`max_trip`", "`shift`") if is_shift else reason)
+    reason = reason.replace("`max_trip`", "`shift`") if is_shift else reason
+    return NoPlanError(
+        reason, best_share=error.best_share, best_share_proved=error.best_share_proved
+    )
 
 
 def beyond_shift(plan: Assessment) -> str:

@@ -243,7 +243,7 @@ def test_a_proposal_keeps_the_size_that_it_states():
 
 
 def test_a_size_s_one_off_cost_is_shown_and_paid_back():
-    sizes = SIZES.assign(cost=100, opening_cost=["€1,400", "€9,000"])
+    sizes = SIZES.assign(cost=100, opening_cost=["€1400", "€9k"])
     plan = ask(candidates=at(10), sizes=sizes, **BY_MONEY)
     assert "costs €1,400 once and saves €700 a year, so it pays back in 2 years" in words(plan)
 
@@ -319,6 +319,6 @@ def test_a_required_site_opens_beside_the_best_of_the_rest():
     ],
 )
 def test_bad_input_gets_its_cause(options, message):
-    plots = at(10, 19, 19, 90, name=["Mid", "End", "Twin", "Far"])
+    plots = at(10, 17, 17, 90, name=["Mid", "End", "Twin", "Far"])
     with pytest.raises(InputError, match=message):
         ask(**{"p": 1, "candidates": plots} | options)

@@ -14,10 +14,9 @@ from geochps.text.units import amount_text
 
 _ROUNDING = 1e-9
 SHARE_ROUNDING = 1e-8
-_LIMITS = (
-    *("capacity", "max_trip", "limit_costs", "supply_cost", "handling_cost"),
-    *("sizes", "sized", "plot", "service", "within", "within_costs"),
-)
+# The solver's terms for sizes, offers and a service level.
+CHOICES = ("sizes", "sized", "plot", "service", "within", "within_costs")
+_LIMITS = ("capacity", "max_trip", "limit_costs", "supply_cost", "handling_cost", *CHOICES)
 
 
 class Shortfall(NamedTuple):

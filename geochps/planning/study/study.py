@@ -128,7 +128,7 @@ def attached_sites(request: Request, inputs: Inputs, streets: Streets) -> Attach
         warnings += said
     # It is one with whatever has its node. Where sites may close, it may take the place of one.
     has_room = ~np.isnan(proposed.amount("capacity")) & (not request.change.closures)
-    proposed = replace(proposed, spot=proposed.spot * np.nan, may_enlarge=has_room & False)
+    proposed = replace(proposed, spot=proposed.spot * np.nan, may_enlarge=has_room)
     if offer and not layer("candidates"):
         at = np.minimum(np.searchsorted(plots.node, proposed.node), len(plots) - 1)
         proposed = replace(proposed, place=np.where(plots.node[at] == proposed.node, at, -1))
