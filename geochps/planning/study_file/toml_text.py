@@ -22,6 +22,7 @@ BACKSLASHES = "Write a path with / between its folders, or put it in single quot
 _ADVICE = (
     ("twice|overwrite", "", "Each key and each name may stand only once."),
     ("", "[\u2018\u2019\u201c\u201d\u201e]", 'Use straight quotes: "so".'),
+    ("", "[\xa0\u2000-\u200b\u202f\u3000]", "It has a special space. Type a plain one."),
     ("", r'"[^"]*\\', BACKSLASHES),
     ("", r"^\s*\[", 'A table begins like [options."Add one"].'),
     ("", r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in small letters."),

@@ -63,7 +63,9 @@ def _single(each: Declaration, value: Any, *, is_item: bool = False) -> Any:
     wanted = [_KINDS[kind] for kind in kinds]
     wanted += ["a list of such"] * (takes_several(each) and not is_item)
     subject = f"each item of {each.name}" if is_item else each.name
-    raise InputError(f"{subject} takes {', or '.join(wanted)}, not {_described(value)}.")
+    is_quoted = isinstance(value, str) and re.fullmatch(r"[\d.]+|true|false", value)
+    advice = " Leave out the quotes." if is_quoted else ""
+    raise InputError(f"{subject} takes {', or '.join(wanted)}, not {_described(value)}.{advice}")
 
 
 def _described(value: Any) -> str:
@@ -108,7 +110,7 @@ def check_exists(name: str, path: Path, typed: str) -> None:
     else:
         try:
             near = nearest(path.name, [other.name for other in path.parent.iterdir()])
-        except OSError:
+        except (OSError, ValueError):
             near = ""
         advice = f"Is it {near}?" if near else f"Paths start from the study file: that is {path}."
     raise InputError(f"there is no file {typed[:200]!r} for {name}. {advice}")
