@@ -116,7 +116,7 @@ class Plan:
         return plan_map(self._result)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write map.html, plan.xlsx, summary.json, plan.gpkg and the CSV and GeoJSON files."""
+        """Write map.html, plan.xlsx, summary.json, study.toml, plan.gpkg, CSV and GeoJSON."""
         from geochps.report.files.folder import save_plan
 
         save_plan(self._result, as_source(folder))

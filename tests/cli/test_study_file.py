@@ -94,6 +94,7 @@ def test_python_overrides_by_position_and_drops_a_key_by_keyword(write):
         "site -p1 --within=0.5mi --max-snap=2km --close=1 --time-limit=2min --crs=EPSG:4326",
         "site --objective=cost --site-cost=€1.5k --opening-cost=2k --discount=8% --years=5 "
         "--stops-per-tour=3 --delivery-days=20 --vehicle-cost=0.9/km --vehicle-cost=32/h",
+        "site -p1 --within=3km --service=100% --capacity=5k --max-fill=100% --require=044",
         "site -p1 --weight=later --seed=3,1",
         "sweep -p0-2 --target=500m --memory=1GB",
         "evaluate --proposed=project/data/offer.csv --scale-demand=0.1",
@@ -119,6 +120,16 @@ def test_a_table_from_python_must_be_given_again(write, monkeypatch):
         geochps.site(study="out/study.toml")
     again = geochps.site(study="out/study.toml", existing=depots)
     assert timeless(again.summary) == timeless(first.summary)
+
+
+def test_paths_lead_out_of_a_linked_folder_and_a_sweep_s_plan_stands_alone(write):
+    Path("far/away").mkdir(parents=True)
+    Path("project/out").symlink_to(Path("far/away").absolute())
+    sweep = geochps.sweep(study=write(), p=[1, 2], weight=["parcels", "later"], seed=[0, 1])
+    sweep.plans[-1].save("project/out")
+    keys = read_study("project/out/study.toml").keys
+    assert keys["demand"].samefile("project/data/customers.csv")
+    assert (keys["p"], keys["weight"], keys["seed"]) == (2, "later", 1)
 
 
 def test_a_study_of_the_user_s_is_never_replaced(write):

@@ -216,7 +216,7 @@ class CostSheets:
         elif not self._has_saving:
             yield "Part of the demand has no site and is not costed, so no saving is given."
         elif result.today.ignores_limits:
-            yield "Today's sites do not keep the limits, and are costed as if there were none."
+            yield "Today's sites miss a limit or a promise, and are costed all the same."
         if (result.plan.host >= 0).any():
             yield "An enlargement has its own fixed costs. Its load is in the site it enlarges."
 

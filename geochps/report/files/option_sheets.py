@@ -12,10 +12,12 @@ from geochps.planning.result import Result
 from geochps.planning.study_file.reading import StudyFile
 from geochps.report.files.cost_sheets import kinds_of, site_costs, with_unit
 from geochps.report.files.spreadsheet import Cents, Formula, Share, Sheet, sum_of
+from geochps.report.wording.consequences import site_statuses
 from geochps.report.wording.plan_figures import site_name
 
 _COSTS = "Option costs"
-_NAMING = ("Option", "Site", "Name", "Status")
+_BEFORE = "(before)"
+_NAMING = ("Option", "Site", "Name", "Status", "Size")
 
 
 class Compared(NamedTuple):
@@ -101,17 +103,17 @@ def _add_costs(
     def totals(name: str, network: Assessment, result: Result) -> list[Formula]:
         start, costs = len(lines), site_costs(network)
         names = {site["label"]: site_name(site) for site in result.site_records}
+        statuses = {} if name is _BEFORE else site_statuses(result)
         for site, label in enumerate(network.labels[:-1]):
-            status = "opens" if network.is_new[site] else "stays"
             parts = [Cents(costs[kind][site]) for kind in kinds]
             total = sum_of(len(lines) + 1, len(_NAMING), parts, across=True)
-            status = status if network.is_open[site] else "closes"
-            lines.append([name, label, names.get(label), status, *parts, total])
+            naming = name, label, names.get(label), statuses.get(label), network.size_names[site]
+            lines.append([*naming, *parts, total])
         columns = list(enumerate(zip(*lines[start:], strict=True)))[len(_NAMING) :]
         return [sum_of(start + 1, place, values, _COSTS) for place, values in columns]
 
     today = compared.today if compared.today and compared.today.money else None
-    before = today and totals("(before)", today, first)[-1]
+    before = today and totals(_BEFORE, today, first)[-1]
     options = zip(compared.summary["options"], rows, strict=True)
     for number, (option, row) in enumerate(options, 1):
         if not (result := priced.get(option["name"])):

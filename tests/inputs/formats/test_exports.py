@@ -140,6 +140,7 @@ def test_gdal_is_given_nothing_to_follow(tmp_path, monkeypatch):
     read(saved(tmp_path, type="FeatureCollection", crs=link, features=[feature()]))
     assert "crs" not in json.loads(given[0])
     assert "does not begin as" in refusal(write(tmp_path, "<OGRVRTDataSource/>", "a.gpkg"))
+    assert "is a folder" in refusal(write(tmp_path, "<OGRVRTDataSource/>", "a.gdb"))
 
 
 def test_an_overpass_reply_as_sites(tmp_path):

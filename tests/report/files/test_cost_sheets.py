@@ -128,3 +128,21 @@ def test_a_comparison_sums_each_option_over_its_own_sites(tmp_path):
     text = pd.read_csv(tmp_path / "options.csv")
     assert text["Saving (€)"][2] == table["Saving (€)"]["Two"]
     assert read_study(tmp_path / "study.toml").options == study.options
+
+
+def test_a_size_and_an_enlargement_are_costed_on_their_own_rows(tmp_path):
+    plots = grid.table([grid.DEPOT, (4, 4)], id=["annex", "far"], room=[900, None], rent=[7, None])
+    planned(
+        existing=grid.table([grid.DEPOT], room=[300], rent=[5]),
+        candidates=plots,
+        sizes=pd.DataFrame({"size": ["S", "L"], "capacity": [100, 700], "cost": [11, 13]}),
+        capacity_column="room",
+        site_cost_column="rent",
+        site_cost=None,
+        currency="€",
+        closing_cost=None,
+    ).save(tmp_path)
+    assert checked_values(tmp_path)["Inputs"]["L"][:2] == (13, 700)
+    costs = pd.read_excel(tmp_path / "plan.xlsx", "Costs", index_col="Status")
+    rents = costs["Cost of sites after (€)"]
+    assert (rents["enlarges A"], rents["opens"], costs["Size"]["opens"]) == (7, 13, "L")

@@ -21,7 +21,7 @@ from geochps.inputs.read_options import PLACELESS, ReadOptions, Role
 from geochps.inputs.table import Table, listing
 
 # GDAL goes by a file's content, which in some formats can name an address for it to fetch.
-SIGNATURES = {".gpkg": b"SQLite format 3", ".shp": b"\x00\x00\x27", ".fgb": b"fgb"}
+SIGNATURES = {".gpkg": b"SQLite format 3\0", ".shp": b"\x00\x00\x27", ".fgb": b"fgb"}
 ZONE = r"(?:Z|[-+]\d\d:?\d\d)$"
 
 
@@ -30,6 +30,8 @@ def read_gis_file(path: Path, label: str, role: Role, options: ReadOptions) -> T
         with path.open("rb") as stream:
             if stream.read(len(signature)) != signature:
                 raise ValueError(f"it does not begin as a {path.suffix} file does")
+    if path.suffix.lower() == ".gdb" and not path.is_dir():
+        raise ValueError("a geodatabase is a folder")
     encoding = None
     warnings: list[str] = []
     if path.suffix.lower() in (".shp", ".dbf"):
