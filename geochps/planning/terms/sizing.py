@@ -98,6 +98,8 @@ def _size_called(text: str, sizes: SizeTable) -> int:
     if not text:
         return -1
     found = np.flatnonzero(matching(text, sizes.names))
+    if not len(found):  # Our CSV files put an apostrophe before what might be a formula.
+        found = np.flatnonzero(matching(text.removeprefix("'"), sizes.names))
     if not len(found):  # A spreadsheet makes 1.5 of "1.50", and 30134 of "30,134".
         found = np.flatnonzero([_number(name) == _number(text) for name in sizes.names])
     return int(found[0]) if len(found) else len(sizes.names)

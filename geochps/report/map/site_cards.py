@@ -8,7 +8,7 @@ from geochps.planning.request import SITE_AMOUNTS
 from geochps.planning.result import Result
 from geochps.report.map.packing import Packer
 from geochps.report.wording import plan_figures as words
-from geochps.report.wording.figure_text import count_text, share_text
+from geochps.report.wording.figure_text import count_text, fullness_text
 from geochps.text.units import amount_text
 
 Record = dict[str, Any]
@@ -69,7 +69,7 @@ def tour_texts(tours: DataFrame, result: Result) -> list[str]:
 
 def _fullness(site: Record) -> str | None:
     is_known = site["fullness"] is not None and not site.get("closed")
-    return share_text(site["fullness"]) if is_known else None
+    return fullness_text(site["fullness"]) if is_known else None
 
 
 def _facts(site: Record, result: Result) -> dict[str, str | None]:

@@ -73,6 +73,13 @@ def share_text(share: float | None) -> str:
     return f"{percent:.1f}%" if 0 < percent < 9.95 or 99 < percent < 100 else f"{percent:.0f}%"
 
 
+def fullness_text(share: float) -> str:
+    """A site that lacks a crumb is full, and one that is overfull never reads so."""
+    return (
+        "100%" if 0.999 < share <= 1.0001 else ">100%" if 1 < share < 1.005 else share_text(share)
+    )
+
+
 def change_text(before: float | None, after: float | None) -> str:
     """The signed relative change, such as "-31%"."""
     if not before or after is None:

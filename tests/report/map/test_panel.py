@@ -10,7 +10,7 @@ import shapely
 from geochps.planning.jobs import run_evaluate, run_site, run_sweep
 from geochps.report.map import colours
 from geochps.report.map.maps import plan_map, sweep_map
-from geochps.report.wording.figure_text import share_text
+from geochps.report.wording.figure_text import fullness_text, share_text
 from tests.report.browser import PHONE
 from tests.report.map.looking import colour_at, is_near, on_map
 from tests.report.map.reader import drag_at_random, marker, open_what_if
@@ -84,7 +84,7 @@ def test_the_business_case_is_in_the_panel_and_on_the_map(harbour, visit):
     ] == list(money[:, 2] > 0)
     for site in summary["sites"]:
         row = page.locator(".sites tr", has=page.locator(".badge", has_text=site["label"]))
-        assert row.locator(".gauge").inner_text() == share_text(site["load"] / 1100)
+        assert row.locator(".gauge").inner_text() == fullness_text(site["load"] / 1100)
     assert "Which first?" not in text
 
 

@@ -276,6 +276,69 @@ def test_coverage_counts_only_the_demand_that_finds_room(harbour, visit, tmp_pat
     assert_agrees(page, run_evaluate(request, save_sites(page, tmp_path / "p.csv")).summary)
 
 
+SIZES = pd.DataFrame(
+    {
+        "size": ["Shed", AWKWARD],
+        "capacity": [500, 1000],
+        "cost": [900, 1500],
+        "handling_cost": [1, 0.7],
+    }
+)
+
+
+def test_a_trial_site_takes_the_best_size_or_the_one_that_is_chosen(harbour, visit, tmp_path):
+    options = {"capacity": None, "sizes": SIZES, "max_fill": "95%", "unit_cost": "1/km"}
+    request = harbour(**ROOM | options, objective="cost", site_cost_column="rent")
+    plan = run_site(request, 2)
+    opened = visit(plan_map(plan))
+    assert all(
+        f"size {x['size']}" in opened.drawn().inner_text(".sites") for x in plan.summary["sites"]
+    )
+    page = open_what_if(opened.page)
+    assert_agrees(page, plan.summary)
+    page.get_by_role("button", name="Add a site").click()
+    best, totals = figure(page, "money"), []
+    for size in range(len(SIZES)):
+        page.get_by_label("Size of site 3").select_option(index=size)
+        assert_agrees(page, run_evaluate(request, save_sites(page, tmp_path / "p.csv")).summary)
+        totals.append(figure(page, "money"))
+    assert best == min(totals) < max(totals)
+
+
+def test_an_annex_adds_to_its_site_and_closes_with_it(harbour, visit, tmp_path):
+    lon, lat = lonlat(*np.transpose([(1, 1.5), (7, 6)]))
+    terms = {"room": [1500, 1400], "rent": [100, 90_000]}
+    plots = pd.DataFrame({"name": ["New bay", "Far field"], "lon": lon, "lat": lat, **terms})
+    options = {"capacity": None, "candidates": plots, "site_cost_column": "rent"}
+    request = harbour(**ROOM | options, objective="cost", unit_cost="1/km")
+    plan = run_site(request, 1)
+    opened = visit(plan_map(plan))
+    assert "Enlarges B by 1,500" in opened.drawn().inner_text(".sites")
+    page = open_what_if(opened.page)
+    assert_agrees(page, plan.summary)
+    drag_to(opened, "1", 7, 6)
+    assert_agrees(page, run_evaluate(request, save_sites(page, tmp_path / "p.csv")).summary)
+    drag_to(opened, "1", 1, 1.5)
+    page.get_by_label("Site B is open").uncheck()
+    assert "a load of 2,403 " in page.inner_text("#what-if-verdict")
+
+
+def test_the_promise_is_kept_at_least_cost_or_said_to_be_broken(harbour, visit, tmp_path):
+    options = {"objective": "cost", "unit_cost": "1/km", "site_cost": 5, **HANDLING}
+    request = harbour(**ROOM | options | {"capacity": 1500}, service="72%", within="700m")
+    plan = run_site(request, 2)
+    opened = visit(plan_map(plan))
+    assert opened.drawn().is_visible("#outside-key")
+    page = open_what_if(opened.page)
+    marker(page, "1").press("Shift+ArrowUp")
+    summary = run_evaluate(request, save_sites(page, tmp_path / "p.csv")).summary
+    assert figure(page, "within") == pytest.approx(0.72, abs=1e-4)
+    assert figure(page, "money") == pytest.approx(summary["money"]["total"], rel=1e-3)
+    page.get_by_label("Site 2 is open").uncheck()
+    assert page.inner_text("#what-if-verdict").startswith("This breaks the promise of 72% within")
+    assert set(page.locator(".trial-figures .change").all_inner_texts()) == {MISSING}
+
+
 def test_the_transport_problem_agrees_with_a_linear_program(browser):
     page, random = browser.new_page(), np.random.default_rng(0)
     script = linked(files("geochps.report.map") / "page", "what_if/serving/transport.js")

@@ -7,7 +7,7 @@ import { total } from "./demand.js";
 import { Plots } from "./plots.js";
 import { reportTrial, trialFacts } from "./report.js";
 import { Router } from "./router.js";
-import { Sentences, shareText } from "./sentences.js";
+import { Sentences, fullnessText } from "./sentences.js";
 import { StreetIndex } from "./snap.js";
 import { Trial } from "./trial.js";
 
@@ -155,7 +155,7 @@ export class Editor {
       const icon = siteMarkers[i].setLatLng(site.at).getElement();
       icon.title = site.objection ? `${site.title}: ${site.objection}` : site.title;
       const fullness = trial.fullness(site);
-      showFullness(icon.querySelector("span"), fullness !== null && shareText(fullness));
+      showFullness(icon.querySelector("span"), fullness !== null && fullnessText(fullness));
       icon.classList.toggle("annex", Boolean(site.enlarges));
       icon.classList.toggle("closed", !site.isOpen);
       icon.classList.toggle("amiss", site.isOpen && Boolean(site.objection || trial.isOverfull(site)));

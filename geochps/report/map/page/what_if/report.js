@@ -5,7 +5,7 @@ import { badge } from "../markers.js";
 import { isSameChoice } from "./choices.js";
 import { columnsRead } from "./csv.js";
 import { total } from "./demand.js";
-import { MISSING, ROUNDING, amountText, shareText } from "./sentences.js";
+import { MISSING, ROUNDING, amountText, fullnessText, shareText } from "./sentences.js";
 
 /** @param {Trial} trial @param {Sentences} words */
 export function reportTrial(trial, words) {
@@ -24,6 +24,13 @@ export function reportTrial(trial, words) {
   reportSites(trial, words);
   one('[data-action="reset"]').disabled = !trial.isChanged;
   one('[data-action="save-sites"]').disabled = !trial.sites.some((site) => site.isNew && site.isOpen);
+}
+
+// What the run read from columns, and nothing gives for a site at its new place.
+/** @param {Trial} trial @param {TrialSite} site */
+function unknownTerms({ sites, planned, plan }, site) {
+  if (!site.isOpen || site.place === planned[sites.indexOf(site)]?.place) return [];
+  return columnsRead(plan.columns).filter((key) => site[key] === null);
 }
 
 // Why these sites are no plan, if they are none.
@@ -54,11 +61,13 @@ function verdicts(trial, words) {
   const aims = plan.aims.map((key) => plan.rows.find((row) => row.key === key));
   const rivals = references.filter((reference) => reference.figures.isAllowed);
   const count = words.siteCount(figures, references[0]);
+  const guessed = trial.sites.filter((site) => unknownTerms(trial, site).length);
+  const proviso = guessed.length ? `, on guessed terms for ${words.labels(guessed).replace("S", "s")}` : "";
   const [{ key, kind }] = aims;
   const gain = (references[0].figures[key] - figures[key]) * (kind === "share" ? -1 : 1);
   const isSurprise = plan.isProved && gain > ROUNDING * figures[key] && !count;
   return [
-    ...aims.map((row) => words.verdict(row, figures, rivals)),
+    ...aims.map((row) => words.verdict(row, figures, rivals, proviso)),
     plan.terms.service ? words.keptPromise(plan.terms.service, plan.reachName) : "",
     count,
     isSurprise ? "The plan was proved best only among its candidate places, and within its limits." : "",
@@ -100,7 +109,7 @@ function cautions(trial, words) {
     if (sites.some(isAlso))
       found.push(`Site ${site.label} is on the same place as site ${sites.find(isAlso).label}.`);
     if (site.objection) found.push(`Site ${site.label} is ${site.objection}.`);
-    const unknown = columnsRead(plan.columns).filter((key) => site[key] === null);
+    const unknown = unknownTerms(trial, site);
     if (unknown.length) found.push(words.assumption(site, unknown));
   });
   const switched = sites.filter((site, i) => !site.isNew && site.isOpen !== planned[i].isOpen);
@@ -127,7 +136,7 @@ export function trialFacts(trial, site, words) {
       "Mean trip": trips.text(travel / weight),
     };
   if (trial.plan.hasCapacities)
-    facts.Full = trial.fullness(site) === null ? MISSING : shareText(trial.fullness(site));
+    facts.Full = trial.fullness(site) === null ? MISSING : fullnessText(trial.fullness(site));
   return facts;
 }
 

@@ -33,6 +33,11 @@ export function shareText(share) {
 }
 
 /** @param {number} share */
+export function fullnessText(share) {
+  return share > 0.999 && share < 1.005 ? `${share > 1.0001 ? ">" : ""}100%` : shareText(share);
+}
+
+/** @param {number} share */
 const exactShare = (share) => `${Number((100 * share).toPrecision(6))}%`;
 
 /** @param {number} count @param {string} noun */
@@ -165,10 +170,12 @@ export class Sentences {
 
   // "The mean trip is 3.42 km, which is 260 m (8.2%) longer than in the best plan."
   /** @param {Row} row @param {Figures} figures @param {Reference[]} references */
-  verdict(row, figures, references) {
+  verdict(row, figures, references, proviso = "") {
     const comparisons = references.map((reference) => this.against(row, figures, reference));
     const against = comparisons.length ? `, which is ${comparisons.join(", and ")}` : "";
-    return `The ${row.phrase} is ${this.figure(row, figures[row.key])}${against}.`;
+    const all = [figures, ...references.map((each) => each.figures)].map((each) => each[row.key]);
+    const value = row.kind === "money" ? this.column("money", all).text(all[0]) : this.figure(row, all[0]);
+    return `The ${row.phrase} is ${value}${against}${proviso}.`;
   }
 
   // "Large: 120,000 for €130,000"
