@@ -213,6 +213,9 @@ def test_the_names_of_a_comparison(study):
         options notes warnings seconds
     """)
     assert set(comparison.summary["margin"]) == names("over amount share")
+    assert set(comparison.table) == names("""
+        recommended objective shortfall regret gain total_cost share_within same_as reason
+    """)
     option = comparison.summary["options"][0]
     figures = names("name objective shortfall regret total_cost share_within uses_headroom")
     assert set(option) == figures | names("plan reason same_as gain futures")

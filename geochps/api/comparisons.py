@@ -63,10 +63,9 @@ class Comparison:
     @property
     def table(self) -> DataFrame:
         """A row for each option, by its name, at the study's own figures."""
-        import pandas as pd
+        from geochps.report.files.folder import options_table
 
-        columns = ["name", *_FIGURES, "gain", "same_as", "reason"]
-        return pd.DataFrame(self.summary["options"], columns=columns).set_index("name")
+        return options_table(self.summary).set_index("name")
 
     @property
     def futures(self) -> DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 from geochps.arrays import Ints
 from geochps.errors import InputError
 from geochps.planning.judge.assessment import Assessment, as_served, assess
-from geochps.planning.judge.service import serve
+from geochps.planning.judge.service import Shortfall, serve
 from geochps.planning.result import Result
 from geochps.planning.terms.own_books import serving_sites
 from geochps.planning.terms.question import Question
@@ -49,7 +49,10 @@ def standing_of(result: Result, own: Solution | None) -> Standing:
     if own is None:
         return _as_served(result.plan)
     plan, bound = result.plan, result.proof.bound
-    shortfall = result.reassigned.shortfall if result.falls_short else plan.shortfall
+    shortfall = result.reassigned.shortfall if result.falls_short else None
+    if plan.question.goal.needs_reach:
+        room = plan.question.request.max_fill * plan.sites.amount("capacity")[plan.is_open].sum()
+        shortfall = Shortfall(max(float(plan.question.loads.sum() - room), 0.0))
     doubt = np.inf if bound is None else abs(plan.objective - bound)
     standing = Standing(plan, _doubt(own) if result.best else doubt)
     if shortfall is None:

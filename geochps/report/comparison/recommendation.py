@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
@@ -96,6 +97,8 @@ def _margin(comparison: ComparisonResult) -> Iterator[str]:
     else:
         amount = apart(margin.amount, standing, like)
         lead = f"{amount} more" if is_share else f"{amount} ({share_text(margin.share)}) less"
+        if not re.search("[1-9]", amount):
+            lead = f"{share_text(margin.share)} {'more' if is_share else 'less'}"
         yield f"{said}: {lead} than the next, {quoted([margin.over])}."
     if margin and not comparison.tied and margin.amount <= standing.doubt:
         yield "That is within its own gap, but no tie: the others are proved unable to match it."

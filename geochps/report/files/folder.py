@@ -52,6 +52,10 @@ SWEEP_COLUMNS = (
     "optimal",
     "unit",
 )
+OPTION_COLUMNS = (
+    *("name", "objective", "shortfall", "regret", "gain", "total_cost", "share_within"),
+    *("same_as", "reason"),
+)
 
 
 def check_folder(folder: Path, input_paths: Sequence[Path]) -> OwnFiles:
@@ -154,6 +158,8 @@ def _write_data(
         tables["Sweep"] = _sweep_table(sweep)
     for name, table in {"Sites": sites.drop(columns=sites.geometry.name), **tables}.items():
         write_frame(folder / own.name(f"{name.lower()}.csv"), table)
+    if compared:
+        write_frame(folder / own.name("options.csv"), options_table(compared.summary))
     sheets = {"Sites": _all_sites(plan), **tables}
     write_workbook(folder / own.name("plan.xlsx"), plan, sheets, sweep or compared, own.name)
 
@@ -188,6 +194,14 @@ def _sweep_table(sweep: "SweepResult") -> "DataFrame":
     rows = [[plan[key] for key in SWEEP_COLUMNS] for plan in sweep.summary["plans"]]
     header = ["weight_column" if key == "weight" else key for key in SWEEP_COLUMNS]
     return DataFrame(rows, columns=header, dtype=object)
+
+
+def options_table(summary: dict[str, Any]) -> "DataFrame":
+    from pandas import DataFrame
+
+    table = DataFrame(summary["options"], columns=list(OPTION_COLUMNS))
+    table.insert(1, "recommended", table["name"] == summary["recommended"])
+    return table
 
 
 def _sweep_sites(sweep: "SweepResult") -> "GeoDataFrame":

@@ -10,7 +10,7 @@ from geochps.planning.outcome.demand_tables import share_details
 from geochps.planning.result import Result
 from geochps.planning.sweep.how_many import SweepResult
 from geochps.report.files.cost_sheets import CostSheets
-from geochps.report.files.csv_file import rows_of, write_csv, write_frame
+from geochps.report.files.csv_file import rows_of, write_frame
 from geochps.report.files.input_sheet import input_sheet
 from geochps.report.files.option_sheets import Compared, option_sheets
 from geochps.report.files.spreadsheet import Formula, Heading, Share, Sheet, write_sheets
@@ -60,12 +60,7 @@ def write_workbook(
         )
         sheets.append(Sheet(name, (), [[pointer]]))
     if isinstance(whole, Compared):
-        options = option_sheets(whole, _units(result))
-        values = [[getattr(cell, "value", cell) for cell in row] for row in options[0].rows]
-        header = options[0].header
-        values = [row + [None] * (len(header) - len(row)) for row in values]
-        write_csv(path.with_name(saved_as("options.csv")), header, values)
-        sheets += options
+        sheets += option_sheets(whole, _units(result))
     settings = (whole if isinstance(whole, SweepResult) else result).settings
     write_sheets(path, [*sheets, *(costs.sheets if costs else ()), input_sheet(result, settings)])
 

@@ -155,3 +155,28 @@ def test_the_usual_ones_are_those_that_the_inputs_allow(folder, keys, options, f
     assert list(comparison.plans) == options
     assert not comparison.reasons
     assert len(comparison.futures) == len(options) * futures
+
+
+def test_a_future_holds_the_sizes_that_were_chosen(folder):
+    (folder.path / "sizes.csv").write_text("size,capacity,cost\nSmall,500,60\nLarge,5000,900\n")
+    study = MONEY | ROOM | {"capacity": None, "site_cost": None}
+    options = {"Plot": {"p": 1, "require": "Plot 044", "sizes": "sizes.csv"}}
+    futures = {"More": {"scale_demand": 1.3}, "Double": {"scale_demand": 2}}
+    (option,) = folder.compare(options, futures, **study).summary["options"]
+    assert [site["size"] for site in option["plan"]["sites"]] == ["Small"]
+    more, double = option["futures"]
+    assert more["objective"] == near(cost([(4, 4)], weights=1.3 * grid.PARCELS, room=500))
+    assert double["shortfall"] == near(2 * grid.PARCELS.sum() - sum(studies.ROOMS) - 500)
+
+
+def test_a_missed_service_level_wins_no_future(folder):
+    grid.table([(0, 5)], parcels=[100]).to_csv(folder.path / "corner.csv", index=False)
+    options = {"One": {"p": 1, "require": "044"}, "Many": {"proposed": "plots.csv"}}
+    study = MONEY | {"site_cost": 900, "service": 0.6, "within": "650m"}
+    comparison = folder.compare(options, {"Corner": {"demand": "corner.csv"}}, **study)
+    one, many = (option["futures"][0] for option in comparison.summary["options"])
+    assert comparison.recommended == "One"
+    assert one["objective"] < many["objective"]
+    assert (one["share_within"], one["shortfall"], one["regret"]) == (0, 0, None)
+    assert many["regret"] == 0
+    assert "it misses the service level, with 0% in reach" in comparison.verdict

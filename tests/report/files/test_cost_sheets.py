@@ -126,7 +126,7 @@ def test_a_comparison_sums_each_option_over_its_own_sites(tmp_path):
         saved = money["total_before"] - money["total"]
         assert table["Saving (€)"][name] == pytest.approx(saved, abs=0.011)
     text = pd.read_csv(tmp_path / "options.csv")
-    assert text["Saving (€)"][2] == table["Saving (€)"]["Two"]
+    assert list(text["name"][text["recommended"]]) == ["Two"]
     assert read_study(tmp_path / "study.toml").options == study.options
 
 
