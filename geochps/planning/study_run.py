@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from geochps import progress
 from geochps.planning.cheapest import Cheapest, cheapest_plan, with_cheapest_offers
 from geochps.planning.judge.assessment import Assessment, as_served, assess
-from geochps.planning.judge.promise import promise_cost
+from geochps.planning.judge.promise import priced_promise
 from geochps.planning.judge.proof import Proof, proof_of
 from geochps.planning.judge.service import Service
 from geochps.planning.land_cost import land_cost, land_notes
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 # The shares of a time limit for the work before and after the search, where there is any.
 _TIME_FOR_TODAY = 0.1
 _TIME_KEPT_BACK = 0.1
-_TIME_FOR_PROMISE = 0.25  # to find what a service level costs
+_TIME_FOR_PROMISE = 0.2  # to find what a service level costs
 _TIME_TO_COMPARE = 0.5  # with the best plan on any land, or with the cheapest
 
 
@@ -134,7 +134,11 @@ class StudyRun:
     ) -> Result:
         """Given the `best` plan and its search, the solution is a proposal."""
         (today, reassigned), budget = self._today[question.column], self.budget.share(time_share)
-        solution = solution if best else with_cheapest_offers(question, solution)
+        if not best:
+            with self.budget.catching_interrupt():
+                share = budget.share(0.8 if self.study.off_land is None else 0.4)
+                solution, promise = priced_promise(question, solution, p, seed, share)
+            solution = with_cheapest_offers(question, solution)
         plan, is_as_best = assess(question, Service(solution), budget), today is reassigned
         assert plan.has_required, "A plan lacks a required site."
         if not (plan.changes_sites or reassigned.ignores_limits):
@@ -160,8 +164,6 @@ class StudyRun:
         else:
             rival, searched = None, solution
             with self.budget.catching_interrupt():
-                share = budget.share(0.5) if self.study.off_land is not None else budget
-                promise = promise_cost(plan, solution, p, seed, share)
                 land = land_cost(question, solution, p, seed, budget)
             warnings += solution.warnings
         return Result(

@@ -181,6 +181,14 @@ def test_an_offer_at_a_depot_enlarges_it(tmp_path):
     assert [annex[x] for x in ("load", "capacity", "fullness", "enlarges")] == [0, 200, None, "A"]
     assert set(plan.allocation["site"]) == {"A", "B"}
     assert "Site 1 (Annex) enlarges A (West), from a capacity of 200 to 400." in words(plan)
+    spare = ask(
+        candidates=plots.assign(rent=[30, 5000]),
+        existing=at(2, 19, room=[200, 300], rent=0),
+        require="Annex",
+        **OWN,
+        **BY_MONEY,
+    )
+    assert spare.sites["loss_without"].tolist() == near([100 * (9 - 8) - 30])
     plan.save(tmp_path)
     later = ask(existing=tmp_path / "plan.xlsx", capacity_column="capacity", p=0)
     assert later.existing["capacity"].sum() == 600

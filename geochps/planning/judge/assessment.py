@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geochps.arrays import Bools, Floats, Ints
-from geochps.planning.judge.service import SHARE_ROUNDING, Service, Shortfall, serve
+from geochps.planning.judge.service import SHARE_ROUNDING, Service, Shortfall, loss_without, serve
 from geochps.planning.study.routing import Metric, nearest_sites
 from geochps.planning.study.sites import Sites, letters
 from geochps.planning.study.street_graph import Measure
@@ -348,6 +348,8 @@ def assess(
     elif solution.sites:
         worth = site_worth(question.problem, question.search(), solution, budget)
         worth = worth._replace(objectives=worth.objectives + question.constant(question.weights))
+        for k in np.flatnonzero(question.host[worth.facilities] >= 0):
+            worth.losses[k] = loss_without(question, solution, worth.facilities[k], budget)
     listed = np.concatenate([question.existing, worth.facilities])
     position = np.full(len(question.facilities), -1)
     position[listed] = np.arange(len(listed))

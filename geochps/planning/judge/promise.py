@@ -1,9 +1,9 @@
 """What a service level costs: the plan beside the best one that need not keep it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from geochps.planning.judge.assessment import Assessment, assess
-from geochps.planning.judge.proof import proof_of
+from geochps.planning.judge.assessment import assess
 from geochps.planning.judge.service import Service
 from geochps.planning.terms.question import Question
 from geochps.solver import Budget, NoPlanError, Solution, solve
@@ -20,26 +20,36 @@ class PromiseCost(NamedTuple):
     cost_proved: bool
 
 
-def promise_cost(
-    plan: Assessment, solution: Solution, p: int | None, seed: int, budget: Budget
-) -> PromiseCost | None:
-    """The search starts from the plan, so a search that is cut short understates the cost."""
-    question = plan.question
-    if question.request.capacity.service is None or budget.interrupted:
-        return None
+def priced_promise(
+    question: Question, solution: Solution, p: int | None, seed: int, budget: Budget
+) -> tuple[Solution, PromiseCost | None]:
+    """The plan and what its promise costs. A search without the promise may find a better plan
+    that keeps it all the same, which then takes its place."""
+    if (promised := question.request.service) is None or budget.interrupted:
+        return solution, None
     free = Question(question.study.asked(service=None), question.column)
     try:
         best = solve(free.problem, p, free.search(seed), budget, solution.sites)
     except NoPlanError:
-        return None
+        return solution, None
     rival = assess(free, Service(best), budget, weighs_sites=False)
-    own, other = proof_of(plan, solution, solution), proof_of(rival, best, best)
-    better = min(plan, rival, key=lambda each: each.objective)
-    return PromiseCost(
-        better.objective,
-        better.share_within,
-        plan.objective - better.objective,
-        0.0 if own.bound is None else max(own.bound - better.objective, 0.0),
-        None if other.bound is None else max(plan.objective - other.bound, 0.0),
-        own.optimal and other.optimal,
+    share = rival.share_within
+    if not solution.optimal and best.objective <= solution.objective and (share or 0) >= promised:
+        bounds = [x for x in (solution.bound, best.bound) if x is not None]
+        stopped = best.stopped if best.optimal else solution.stopped
+        solution = replace(
+            best,
+            bound=best.bound if best.optimal else max(bounds, default=None),
+            stopped=stopped,
+            seconds=solution.seconds + best.seconds,
+            within_share=share,
+        )
+    least = min(best.objective, solution.objective)
+    return solution, PromiseCost(
+        least + question.constant(question.weights),
+        share if best.objective < solution.objective else solution.within_share,
+        solution.objective - least,
+        0.0 if solution.bound is None else max(solution.bound - least, 0.0),
+        None if best.bound is None else max(solution.objective - best.bound, 0.0),
+        solution.optimal and best.optimal,
     )

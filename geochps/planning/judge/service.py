@@ -82,6 +82,23 @@ def serve(
     return Service(nearest, shortfall, ignores_limits=True)
 
 
+def loss_without(question: Question, solution: Solution, annex: int, budget: Budget) -> float:
+    """As for any site, points may then be split. It is inf if the others cannot do without it."""
+    opened, goal = np.array(solution.facilities), question.goal
+    held = held_at(question.problem, opened, np.array(solution.facility_sizes))
+    held = replace(held, terms=replace(held.terms, split=True, customer=None))
+    if budget.spent():
+        return np.nan
+    rest = allocate(held, question.search(), opened[opened != annex], budget)
+    is_kept = (rest.within_share or 0.0) >= (held.terms.service or 0.0) - SHARE_ROUNDING
+    if not (is_kept and (goal.needs_reach or _serves_all(rest))):
+        return np.inf
+    loss = goal.sense * (
+        rest.objective - allocate(held, question.search(), opened, budget).objective
+    )
+    return loss if goal.priced else max(loss, 0.0)
+
+
 def _with_sizes(question: Question, solution: Solution, held: Ints) -> Solution:
     """`held` is by facility. A site that was allocated with no limit is of the largest size."""
     if not question.sizes:

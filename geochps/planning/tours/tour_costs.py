@@ -33,7 +33,8 @@ class TourCosts(DerivedCosts):
         def visit_tours(demand: Ints, positions: Ints, block: Floats) -> Result:
             return visit(demand, positions, self._of(block, self._spread[demand]))
 
-        leg = np.maximum(radius, 0.0) / self._legs * (1 + _SLACK)
+        with np.errstate(over="ignore"):  # A radius may be just short of infinite.
+            leg = np.maximum(radius, 0.0) / self._legs * (1 + _SLACK)
         reach = 2 * np.sqrt(np.maximum(leg - self._spread, 0.0)) * np.sqrt(leg + self._spread)
         return self._costs.scan(sites, reach, visit_tours)
 

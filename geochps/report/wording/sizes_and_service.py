@@ -51,6 +51,12 @@ def fill_name(result: Result) -> str:
     return f"{100 * result.request.max_fill:g}%"
 
 
+def _beside(share: float, promised: float) -> str:
+    """As the tables round it, unless that would put it on the other side of the promise."""
+    is_fair = (round(share, 3) >= promised) == (share >= promised) and round(share, 3) < 1
+    return f"{share:.1%}" if is_fair else floor_percent(share)
+
+
 def _called(site: Mapping[str, Any]) -> str:
     name = site["name"] or site["corner"] or site["street"]
     return f"{site['label']} ({name})" if name not in ("", site["label"]) else site["label"]
@@ -102,10 +108,10 @@ def _service_text(result: Result) -> str:
     if not (promised := result.request.service):
         return ""
     before = result.today.share_within if result.has_before and not result.is_today else None
-    today = "" if before is None else f", against {floor_percent(before)} today"
+    today = "" if before is None else f", against {_beside(before, promised)} today"
     # The solver's rounding may leave it a hair under.
-    reached = floor_percent(max(plan.share_within or 0.0, promised))
-    text = f"The promise of {promise_name(result)} is kept: {reached} is{today}."
+    reached = _beside(max(plan.share_within or 0.0, promised), promised)
+    text = f"The promise of {promise_name(result)} is kept, with {reached}{today}."
     if not (is_outside := plan.is_outside & (plan.carried > 0)).any():
         return text
     weights = plan.by_site(plan.carried * is_outside)
@@ -128,7 +134,7 @@ def _promise_cost_text(result: Result) -> str:
     if cost.cost_most is not None and cost.cost_most <= 1e-9 * cost.objective_without:
         return f"The promise costs{whom} nothing: without it, no plan does better."
     least, most = (objective_text(x, result) for x in (cost.cost_least, cost.cost_most))
-    if cost.cost_most is None:
+    if cost.cost_most is None or cost.cost_most >= (result.best or result).plan.objective:
         amount = f"at least {least}" if cost.cost_least else ""
     elif least == most:
         amount = f"{most} ({share_text(cost.cost / (cost.objective_without or cost.cost or 1))})"
@@ -139,11 +145,12 @@ def _promise_cost_text(result: Result) -> str:
         said = "What the promise costs is not proved."
     else:
         said = f"The promise adds {amount} to the {name}{' of' * bool(whom)}{whom}."
-    if not cost.cost:
+    if cost.cost <= 1e-9 * cost.objective_without:
         return f"{said} No better plan was found without it."
+    share = _beside(cost.share_without or 0.0, result.request.service or 1.0)
     found = "" if cost.cost_proved else " found"
     return (
         f"{said} Without it, the best plan{found} has a {name} of "
         f"{objective_text(cost.objective_without, result)}, and "
-        f"{floor_percent(cost.share_without or 0.0)} within {reach_text(result)}."
+        f"{share} within {reach_text(result)}."
     )
