@@ -45,7 +45,7 @@ def _show_futures(comparison: ComparisonResult) -> None:
     least = f"Best {objective_name(like).lower()}"
     for future, ranking in comparison.rankings.items():
         best = comparison[ranking.best].futures[future] if ranking.best else None
-        leading[future] = measured(best.objective, best, like) if best else ""
+        leading[future] = measured(best, comparison) if best else ""
     # Those that come to the same plan on the same terms share their standings.
     entries = list({id(x.futures): x for x in reversed(comparison.entries) if x.result}.values())
     entries.sort(key=comparison.entries.index)

@@ -11,7 +11,7 @@ from geochps.report.comparison import option_rows, recommendation
 from geochps.report.comparison.cost_bars import bar_keys, cost_bars
 from geochps.report.files.option_sheets import keys_text
 from geochps.report.map.maps import plans_map
-from geochps.report.map.panel import Front
+from geochps.report.map.panel import Front, without_folders
 from geochps.report.wording.plan_figures import objective_name
 
 _FOLDER = files("geochps.report.comparison")
@@ -28,12 +28,13 @@ def comparison_map(comparison: ComparisonResult) -> folium.Map:
         cost_bars(comparison),
     )
     futures = [future.name for future in comparison.futures]
-    parts = _TEMPLATES.from_string((_FOLDER / "board.html").read_text("utf-8")).make_module(
+    header = _TEMPLATES.from_string((_FOLDER / "board.html").read_text("utf-8")).render(
         {
             "comparison": comparison,
             "decision": recommendation.decision(comparison),
             "grounds": recommendation.grounds(comparison),
             "words": option_rows,
+            "warnings": without_folders(list(comparison.own_warnings), shown.input_paths),
             "worst_regret": recommendation.worst_regret,
             "aim": objective_name(shown),
             "positions": {name: position for position, name in enumerate(comparison.results)},
@@ -46,8 +47,8 @@ def comparison_map(comparison: ComparisonResult) -> folium.Map:
     )
     front = Front(
         shown.request.showing.title or "The options side by side",
-        str(vars(parts)["header"]()),
-        str(vars(parts)["overview"]()),
+        header,
+        "",
         (_FOLDER / "board.css").read_text("utf-8"),
         f"compare {shlex.quote(comparison.file.path.name)}",
     )

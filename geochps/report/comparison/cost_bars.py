@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from geochps.report.comparison.recommendation import measured
-from geochps.report.wording.plan_figures import label, objective_name, value_text
+from geochps.report.wording.plan_figures import column_of, label, objective_name
 
 if TYPE_CHECKING:
     from geochps.planning.compare.side_by_side import ComparisonResult
@@ -46,13 +46,14 @@ def cost_bars(comparison: ComparisonResult) -> list[CostBar]:
             CostBar(
                 name,
                 [BarPart(kind, _KINDS["money.trips"], 100 * values[name] / longest, "")],
-                measured(x.objective, x, like),
+                measured(x, comparison),
                 x.counts,
             )
             for name, x in standings.items()
         ]
     totals = {name: x.figures["money.total"].after or 0.0 for name, x in comparison.results.items()}
     longest, bars = max(totals.values()) or 1.0, []
+    notation = column_of(totals.values(), "money", like)
     for name, result in comparison.results.items():
         parts = []
         for key, colours in _KINDS.items():
@@ -60,10 +61,10 @@ def cost_bars(comparison: ComparisonResult) -> list[CostBar]:
             if cost:
                 percent, short = 100 * cost / longest, _short(cost)
                 has_room = percent >= _PERCENT_A_LETTER * (len(short) + 1)
-                texts = value_text(cost, "money", result), short * has_room
+                texts = notation.text(cost), short * has_room
                 parts.append(BarPart(label(figure, result), colours, percent, *texts))
         is_whole = standings[name].counts and not result.plan.unassigned.any()
-        bars.append(CostBar(name, parts, value_text(totals[name], "money", result), is_whole))
+        bars.append(CostBar(name, parts, notation.text(totals[name]), is_whole))
     return bars
 
 

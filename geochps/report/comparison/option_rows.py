@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from geochps.planning.option_groups.money_options import USUAL_YEARS
 from geochps.report.comparison.recommendation import apart, fault_text, measured, quoted
 from geochps.report.wording.figure_text import count_text, list_text, share_text
-from geochps.report.wording.plan_figures import objective_name, value_text
+from geochps.report.wording.plan_figures import column_of, objective_name, value_text
 from geochps.report.wording.proofs import gap_cell
 from geochps.text.units import MISSING, amount_text
 
@@ -67,32 +68,35 @@ def _cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableCell]:
         comparison.gain(entry.name),
     )
     serves_all = not result.plan.unassigned.any()
-    objective = measured(standing.objective, standing, like)
+    objective = measured(standing, comparison)
     cells = {objective_name(like): TableCell(objective, "" if standing.counts else "amiss")}
     if today and gain and abs(gain) > 1e-9 * abs(today.objective):
         is_share = like.aim.figure.kind == "share"
         side = "less" if (gain > 0) != is_share else "more"
-        text = f"{apart(gain, standing, like)} {side}"
+        text = f"{apart(gain, standing, comparison)} {side}"
         cells["Against today"] = TableCell(text, "better" if gain > 0 else "worse")
     else:
         cells["Against today"] = _NONE
 
-    def add(heading: str, value: float | None, kind: str) -> None:
-        cells[heading] = TableCell(value_text(value, kind, result) if value else "")
+    def add(heading: str, key: str, is_shown: bool = True) -> None:
+        values = [x.figures[key].after for x in comparison.results.values()]
+        figure, _, value = result.figures[key]
+        text = column_of(values, figure.kind, result).text(value)
+        cells[heading] = TableCell(text if value and is_shown else "")
 
     if not is_priced:
-        add("Total cost", money.total if money and serves_all else None, "money")
-    add("Paid once", money and money.one_off, "money")
+        add("Total cost", "money.total", serves_all)
+    add("Paid once", "money.one_off")
     cells["Payback"] = _NONE
     if money and money.one_off and today and today.money and gain is not None:
         if not serves_all or today.unassigned.any():
             cells["Payback"] = TableCell(MISSING)
         elif (saving := today.money.running - money.running) > 0:
-            add("Payback", money.one_off / saving, "years")
+            cells["Payback"] = TableCell(value_text(money.one_off / saving, "years", result))
         else:
             cells["Payback"] = TableCell("never")
     if "Mean trip" not in cells:
-        add("Mean trip", result.figures["mean_cost"].after if serves_all else None, "trip")
+        add("Mean trip", "mean_cost", serves_all)
     is_chosen = entry.option.reassigns and not (result.best or result.falls_short)
     cells["Gap"] = TableCell(gap_cell(result) if is_chosen else "")
     return cells
@@ -141,10 +145,10 @@ def _listed(sites: list[str]) -> str:
 
 def future_cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableCell]:
     """By future: the regret, or what goes wrong, with the objective as its detail."""
-    cells, like = {}, comparison.shown
+    cells = {}
     for future, standing in entry.futures.items():
         ranking = comparison.rankings[future]
-        detail = measured(standing.objective, standing, like)
+        detail = measured(standing, comparison)
         if standing.leaves_demand:
             load = amount_text(standing.shortfall) if standing.shortfall else "some"
             text = f"{load} {'over limits' if standing.is_over else 'unserved'}"
@@ -157,9 +161,27 @@ def future_cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableC
             cell = TableCell("best", "best", detail)
         else:
             tie = " (tie)" * (entry.name in ranking.tied)
-            cell = TableCell(f"{apart(-regret, standing, like)}{tie}", "", detail)
+            cell = TableCell(f"{apart(-regret, standing, comparison)}{tie}", "", detail)
         cells[future] = cell._replace(text=cell.text + "*" * standing.uses_headroom)
     return cells
+
+
+def table_legend(comparison: ComparisonResult) -> str:
+    like, plans = comparison.shown, [x.plan for x in comparison.results.values()]
+    said = []
+    if any(plan.money and plan.money.one_off for plan in plans):
+        money = like.request.money
+        rate = f" at {100 * float(money.discount):g}%" if money.discount else ""
+        said.append(
+            "A total is for a year, and includes what is paid once, spread over "
+            f"{count_text(money.years or USUAL_YEARS, 'year')}{rate}. The payback rests on the "
+            "saving without that part."
+        )
+    if like.question.estimate and like.question.estimate.stops_per_tour > 1:
+        said.append("The tours are an estimate.")
+    said.append(like.own_trip_caveat.replace("`", ""))
+    said.append("The gap is the most that a longer search could gain for that option.")
+    return " ".join(filter(None, said))
 
 
 def futures_legend(comparison: ComparisonResult) -> str:

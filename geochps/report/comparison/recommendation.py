@@ -3,40 +3,50 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
-from geochps.report.wording.figure_text import count_text, list_text, share_text
-from geochps.report.wording.plan_figures import objective_name, value_text
+from geochps.report.wording.figure_text import Notation, count_text, list_text, share_text
+from geochps.report.wording.plan_figures import column_of, objective_name, value_text
 from geochps.report.wording.proofs import stop_text
 from geochps.text.units import MISSING, amount_text
 
 if TYPE_CHECKING:
     from geochps.planning.compare.side_by_side import ComparisonResult
     from geochps.planning.compare.standings import Standing
-    from geochps.planning.result import Result
 
 _MOST_LOSSES = 4
+_NOTATIONS: WeakKeyDictionary[ComparisonResult, Notation] = WeakKeyDictionary()
 
 
 def quoted(names: Iterable[str]) -> str:
     return list_text([f'"{name}"' for name in names])
 
 
-def measured(value: float, standing: Standing, like: Result) -> str:
-    """An objective, or a difference in one, as people read it."""
-    return value_text(standing.plan.as_read(value), like.aim.figure.kind, like)
+def _notation(comparison: ComparisonResult) -> Notation:
+    """One unit for the objective, in every table and sentence."""
+    if comparison not in _NOTATIONS:
+        like, of_futures = comparison.shown, (x.futures.values() for x in comparison.entries)
+        values = [
+            x.plan.as_read(x.objective) for x in chain(comparison.standings.values(), *of_futures)
+        ]
+        _NOTATIONS[comparison] = column_of(values, like.aim.figure.kind, like)
+    return _NOTATIONS[comparison]
 
 
-def apart(amount: float, standing: Standing, like: Result) -> str:
-    """How far another objective lies above this one, or below. Money agrees with what is shown."""
-    own, kind = standing.objective, like.aim.figure.kind
-    if kind == "share":
-        return f"{share_text(standing.plan.as_read(abs(amount)))[:-1]} points"
-    if kind == "money" and min(own, abs(amount)) >= 100:
-        amount = round(own + amount) - round(own)
-    return measured(abs(amount), standing, like)
+def measured(standing: Standing, comparison: ComparisonResult) -> str:
+    return _notation(comparison).text(standing.plan.as_read(standing.objective))
+
+
+def apart(worse_by: float, standing: Standing, comparison: ComparisonResult) -> str:
+    """How far another objective is from this one: the difference of the two as they are shown."""
+    notation, plan = _notation(comparison), standing.plan
+    other = standing.objective + plan.question.goal.sense * worse_by
+    size = abs(notation.difference(plan.as_read(other), plan.as_read(standing.objective)))
+    text = notation.text(size) if size else f"<{notation.text(notation.step)}"
+    return text.replace("%", " points") if notation.suffix == "%" else text
 
 
 def fault_text(standing: Standing) -> str:
@@ -87,7 +97,7 @@ def _margin(comparison: ComparisonResult) -> Iterator[str]:
         return
     standing, name = comparison.standings[best], objective_name(like).lower()
     is_share = like.aim.figure.kind == "share"
-    value = measured(standing.objective, standing, like)
+    value = measured(standing, comparison)
     figure = f"puts {value} of {name}" if is_share else f"has a {name} of {value}"
     said = f"{quoted([best]) if comparison.tied else 'It'} {figure}"
     if margin is None:
@@ -95,10 +105,8 @@ def _margin(comparison: ComparisonResult) -> Iterator[str]:
     elif not margin.amount:
         yield f"{said}, and so has {quoted([margin.over])}."
     else:
-        amount = apart(margin.amount, standing, like)
+        amount = apart(margin.amount, standing, comparison)
         lead = f"{amount} more" if is_share else f"{amount} ({share_text(margin.share)}) less"
-        if not re.search("[1-9]", amount):
-            lead = f"{share_text(margin.share)} {'more' if is_share else 'less'}"
         yield f"{said}: {lead} than the next, {quoted([margin.over])}."
     if margin and not comparison.tied and margin.amount <= standing.doubt:
         yield "That is within its own gap, but no tie: the others are proved unable to match it."
@@ -145,7 +153,7 @@ def worst_regret(name: str, comparison: ComparisonResult) -> str:
     if (future := comparison.worst_futures.get(name)) is None:
         return MISSING
     regret = comparison.rankings[future].regrets[name]
-    return apart(-regret, comparison[name].futures[future], comparison.shown) if regret else "none"
+    return apart(-regret, comparison[name].futures[future], comparison) if regret else "none"
 
 
 def _every(count: int) -> str:
@@ -157,7 +165,7 @@ def _loss(comparison: ComparisonResult, best: str, future: str) -> str:
     winner = quoted(ranking.order[:1])
     if fault := fault_text(standing):
         return f"In {quoted([future])} it {fault}, and {winner} is the best."
-    regret = apart(-ranking.regrets[best], standing, comparison.shown)
+    regret = apart(-ranking.regrets[best], standing, comparison)
     return f"In {quoted([future])}, {winner} beats it by {regret}."
 
 

@@ -129,7 +129,7 @@ def _remarks(result: Result, sweep: SweepResult | None) -> Commentary:
     return Commentary(
         headlines.page_headline(result, "" if sweep else lack),
         *(
-            _without_folders(sentences, result.input_paths)
+            without_folders(sentences, result.input_paths)
             for sentences in (warnings, notes, method)
         ),
     )
@@ -143,7 +143,7 @@ def _views(result: Result) -> dict[str, str]:
     return reach | views if result.question.goal.needs_reach else views | reach
 
 
-def _without_folders(sentences: list[str], paths: Sequence[Path]) -> list[str]:
+def without_folders(sentences: list[str], paths: Sequence[Path]) -> list[str]:
     for path in paths:
         sentences = [sentence.replace(str(path), path.name) for sentence in sentences]
     return sentences

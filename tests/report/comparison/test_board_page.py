@@ -103,4 +103,5 @@ def test_it_fits_a_phone_and_prints_on_two_or_three_pages(comparison, visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert page.locator(".options tbody").nth(1).bounding_box()["y"] < PHONE["height"]
     page.locator(".options tbody").first.click()
+    assert 0 < page.locator(".folium-map").bounding_box()["y"] < PHONE["height"] / 2
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) in (2, 3)

@@ -112,7 +112,10 @@ export function start(map, data) {
     const { site, at, choose: position } = /** @type {Part} */ (link)?.dataset ?? {};
     if (site) page.zoomToSite(Number(site));
     if (at) page.zoomTo(JSON.parse(at));
-    if (position) choose(Number(position));
+    if (!position || !(position in data.plans)) return;
+    choose(Number(position));
+    // On a phone, a table in the header is far from the map.
+    if (link.closest("header") && one(".to-map").offsetParent) one(".bar").scrollIntoView();
   });
   choose(data.shown).then(() => one("#waiting").remove());
 }
