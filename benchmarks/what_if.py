@@ -17,6 +17,7 @@ _ROOM = 19_500  # twelve such sites hold 1% more than Porto's people
 _MONEY_TERMS = ["--objective", "cost", "--unit-cost", "1/km", "--site-cost", "100"]
 _MONEY_TERMS += ["--handling-cost", "0.3", "--handling-cost-column", "picking"]
 _MONEY_TERMS += ["--supply-rate", "0.2"]
+_SIZES = "size,capacity,cost\nSmall,15000,100\nMedium,30000,2000\nLarge,60000,5000\n"
 # From the release of the button until the frame that shows the result has been painted.
 _STOPWATCH = """() => addEventListener("mouseup", () => {
   const began = performance.now();
@@ -35,6 +36,8 @@ def run(bench: Bench) -> None:
     study += ["--existing", depots]
     full = [*study, "--capacity", _ROOM, "--capacity-column", "room", "--split"]
     full += ["--time-limit", "20"]
+    (bench.scratch / "sizes.csv").write_text(_SIZES, encoding="utf-8")
+    sized = ["--sizes", bench.scratch / "sizes.csv", *_MONEY_TERMS[:4]]
     table("Page", "MB", "Drop to picture: median ms", "Slowest ms", "Error against evaluate")
     bench.geochps("demo")
     row("Demo", *_try_moves(bench, sites=3)[:-1], "")
@@ -44,6 +47,10 @@ def run(bench: Bench) -> None:
         ("Porto, tours with two prices", [*study, *_TOURS]),
         ("Porto, 99% full", full),
         ("Porto, 99% full, with money", [*full, *_MONEY_TERMS, "--supply", port]),
+        (
+            "Porto, sizes and a service level",
+            [*full, *sized, "--service", "85%", "--within", "3km"],
+        ),
     ]:
         bench.geochps("site", *words, "-p", 5)
         *cells, shown = _try_moves(bench, sites=5)

@@ -55,7 +55,8 @@ class RoutingTables:
         least = float(np.floor(np.log2(table[table > 0].min()))) - 1
         logs = np.rint((np.log2(np.maximum(table, 2**least)) - least) * _LOG_STEPS).astype(np.int64)
         columns = dict(zip(sums, map(differences, logs), strict=True))
-        return self._packer.table(**columns, leastLog=least, logSteps=_LOG_STEPS)
+        steps = {"leastLog": least, "logSteps": _LOG_STEPS}
+        return self._packer.table(**columns, **steps, totalLoad=float(load.sum()))
 
     def _crossings(self, whole: Floats) -> dict[str, Any]:
         """`whole` is by segment and the side where it is entered, and inf where that is barred."""

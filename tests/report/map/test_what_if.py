@@ -253,12 +253,13 @@ def test_a_finger_drags_a_site(harbour, visit):
 
 
 def test_sites_that_do_not_fit_are_offered_as_no_saving(harbour, visit):
-    plan = run_site(harbour(**ROOM, site_cost=9000, unit_cost="1/km"), 2)
+    plan = run_site(harbour(**ROOM | {"capacity": 1202.99}, site_cost=9000, unit_cost="1/km"), 2)
     page = open_what_if(visit(plan_map(plan)).drawn())
     page.get_by_label("Site 1 is open").uncheck()
-    short = plan.summary["total_load"] - (900 + 1200 + 620)
-    assert f"does not fit: a load of {short:,.0f} " in page.inner_text("#what-if-verdict")
+    short = plan.summary["total_load"] - (900 + 1200 + 1202.99)
+    assert f"does not fit: a load of {short:.3g} " in page.inner_text("#what-if-verdict")
     assert set(page.locator(".trial-figures :is(.after, .change)").all_inner_texts()) == {MISSING}
+    page.get_by_label("Site 2 is open").uncheck()
     assert page.locator(".site.amiss").count() > 0
 
 

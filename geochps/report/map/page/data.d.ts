@@ -75,7 +75,7 @@ interface LegTable extends Table {
 }
 interface Amounts extends Table {
   weight: Ints; load: Ints; spreadMetres?: Ints; spreadSeconds?: Ints; pricedSpread?: Ints;
-  leastLog: number; logSteps: number;
+  leastLog: number; logSteps: number; totalLoad: number;
 }
 
 // what_if.py

@@ -21,6 +21,9 @@ export function unpackDemand(amounts, terms) {
     (steps) =>
       steps && Float64Array.from(runningSum(steps), (log) => log && 2 ** (log / logSteps + leastLog)),
   );
+  // Whether the sites hold it all may turn on one part in a million.
+  const correction = amounts.totalLoad / total(load) || 1;
+  load.forEach((each, i) => (load[i] = each * correction));
   const [perMetre, perSecond] = terms.metrics.toured?.measure ?? [];
   const spread = spreadMetres?.map((metres, i) => perMetre * metres + perSecond * spreadSeconds[i]);
   const sway = weight.map((each) => each || NO_WEIGHT);

@@ -7,6 +7,7 @@ import { transport } from "./transport.js";
 const CLOSE = 1e-4; // of the cost: the search for the price of the promise ends this near the best
 const MOST_STEPS = 30;
 const CRUMB = 1e-5; // of the whole, which the packed weights and loads may be off by
+const EXACT = 1e-9;
 const REACH_FIRST = 1e4; // times the dearest trip: a charge under which only the share in reach counts
 const COVER_FIRST = 1e5; // times the reach: what coverage charges for demand that is left out
 
@@ -24,6 +25,9 @@ export class Sharing {
     this.terms = terms;
     this.loads = byRow((i) => load[i]);
     this.rooms = [...rooms.map((room) => room * maxFill), Infinity];
+    // The whole load is exact. Only that of a part of the town may be off.
+    const whole = total(this.loads);
+    this.slack = rooms.reduce((a, b) => a + b) * maxFill < whole * (1 - EXACT) ? 0 : CRUMB * whole;
     this.allowed = (1 - service + CRUMB) * (this.weight = total(weight));
     const costs = offers.map((offer) => byRow((i) => sway[i] * (offer.costs[i] + offer.supply)));
     this.outside = service
@@ -94,7 +98,7 @@ export class Sharing {
       charge,
       cost,
       beyond,
-      shortfall: shortfall > CRUMB * total(loads) ? shortfall : 0,
+      shortfall: shortfall > this.slack ? shortfall : 0,
     };
   }
 
