@@ -48,7 +48,7 @@ def routable(questions: Iterable[Question]) -> Routable:
         out=out.turns if "out" in legs or supply else None,
         back=back.turns if "back" in legs else None,
         measured=Measure(*np.sum(measures, axis=0) + has_tours),
-        kept_by_site=len(in_use) + 2 * has_tours + 4 * any(map(_is_shared, asked)),
+        kept_by_site=len(in_use) + 2 * has_tours + 4 * any(map(is_shared, asked)),
         segment=study.demand.segment,
         fraction=study.demand.fraction,
         kind=first_equal_row(np.column_stack(traits)) if traits else None,
@@ -80,7 +80,7 @@ def supply_prices(question: Question) -> dict[str, Price]:
     }
 
 
-def _is_shared(question: Question) -> bool:
+def is_shared(question: Question) -> bool:
     """Whether it takes a transport problem, with its own tables, to say who serves whom."""
     return question.request.capacity.has_capacities or question.request.has_any("service")
 

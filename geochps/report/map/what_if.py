@@ -8,7 +8,7 @@ import pandas as pd
 from geochps.arrays import Floats
 from geochps.network.scenery import BESIDE_M
 from geochps.planning.judge.figures import Figure
-from geochps.planning.outcome.routable import LEGS, Routable, metrics, supply_prices
+from geochps.planning.outcome.routable import LEGS, Routable, is_shared, metrics, supply_prices
 from geochps.planning.result import Result
 from geochps.planning.terms.question import Question
 from geochps.report.map.colours import NEW_SITES, text_colour
@@ -23,6 +23,7 @@ from geochps.text.units import SCALES, with_currency
 MAX_ROUTED_SEGMENTS = 200_000
 # The page keeps each figure of the trip from each site to each point and street, in four bytes.
 MAX_TRIPS = 30_000_000
+MAX_SHARING_SITES = 150  # the transport problem takes time with the cube of their number
 
 
 def obstacle(
@@ -36,6 +37,8 @@ def obstacle(
     targets = segments + min(len(network.segment), MAX_ROUTED_POINTS)
     if sites * targets * network.kept_by_site > MAX_TRIPS:
         return f"a browser would be too slow with {sites:,} sites on this many streets"
+    if sites > MAX_SHARING_SITES and any(is_shared(result.question) for result in results):
+        return f"a browser would be too slow to share the demand among {sites:,} sites"
     return None
 
 

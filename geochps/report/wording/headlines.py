@@ -66,7 +66,7 @@ def _against_today(result: Result) -> str:
 
 def page_headline(result: Result, shortfall: str = "") -> tuple[str, str]:
     """The decision, and what follows it in small type. `shortfall` says what today's sites lack."""
-    (subject, s), more = _actor(result), list(_on_tours(result))
+    (subject, s), more = _actor(result), list(_on_tours(result, with_money=False))
     if not (subject and result.today.ignores_limits):
         return on_objective(result), " ".join(more)
     deed = promise_name(result) if result.request.service else "all the demand"
@@ -92,13 +92,13 @@ def _is_reassigning(result: Result) -> bool:
     return best is not None and not math.isclose(best, result.today.objective)
 
 
-def _on_tours(result: Result) -> Iterator[str]:
+def _on_tours(result: Result, *, with_money: bool = True) -> Iterator[str]:
     """The vehicles' distance, hours and money, so far as the objective is not one of them."""
     if not result.question.estimate:
         return
     money = result.plan.money
-    keys = ["tours.distance", "tours.time", "money.trips"]
-    for key in keys + ["money.total"] * bool(money and money.total != money.trips):
+    priced = ["money.trips"] + ["money.total"] * bool(money and money.total != money.trips)
+    for key in ["tours.distance", "tours.time", *priced * with_money]:
         if (reading := result.figures[key]).after is not None and reading is not result.aim:
             change = change_text(reading.before, reading.after)
             is_telling = change not in (MISSING, "same") and not result.falls_short

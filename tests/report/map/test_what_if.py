@@ -432,10 +432,11 @@ def test_gathered_demand_is_said_to_be_approximate(harbour, visit, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [(thinning, "MAX_STREET_VERTICES"), (what_if, "MAX_TRIPS")]
+    ("module", "limit"),
+    [(thinning, "MAX_STREET_VERTICES"), (what_if, "MAX_TRIPS"), (what_if, "MAX_SHARING_SITES")],
 )
-def test_a_page_too_large_for_it_says_why_it_is_missing(plan, monkeypatch, module, limit):
-    monkeypatch.setattr(module, limit, 100)
-    text = plan_map(plan).get_root().render()
+def test_a_page_too_large_for_it_says_why_it_is_missing(harbour, monkeypatch, module, limit):
+    monkeypatch.setattr(module, limit, 100 if module is thinning else 3)
+    text = plan_map(run_site(harbour(**ROOM), 2)).get_root().render()
     assert 'This page has no "What if", because' in text
     assert 'data-action="what-if" aria' not in text

@@ -100,14 +100,15 @@ export class Labels {
     const titles = new Set(sites.map((site) => site.title));
     plots.forEach((point, i) => {
       if (titles.has(names[i]) || taken.some((site) => site.distanceTo(point) < 1)) return;
-      this.nameBeside(point, names[i], "plot-name", 10);
+      // A star may stand on it.
+      [10, 19].some((gap) => this.nameBeside(point, names[i], "plot-name", gap));
     });
   }
 
   // On the first side that is free. `drop` leaves room for what stands under a marker.
   /** @param {L.Point} point @param {string} name @param {string} className @param {number} gap */
   nameBeside(point, name, className, gap, drop = 0) {
-    if (this.made.length >= MOST_LABELS / 2) return;
+    if (this.made.length >= MOST_LABELS / 2) return false;
     const letters = [...name];
     const text =
       letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}\u2026` : name;
@@ -119,6 +120,7 @@ export class Labels {
       .map((x, i) => point.add([x, down[i]]))
       .find((each) => this.room.claim(each, 0, length - LABEL_CELL / 2, LABEL_CELL));
     if (middle) this.add(text, className, middle, 0);
+    return Boolean(middle);
   }
 
   // Places come with the largest first.
