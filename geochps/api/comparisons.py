@@ -11,6 +11,7 @@ from geochps.options import as_source
 from geochps.planning.compare.comparing import run_compare
 from geochps.planning.study_file.reading import read_study
 from geochps.report.comparison.recommendation import decision, verdict
+from geochps.spelling import as_key, spelled
 
 if TYPE_CHECKING:
     from folium import Map
@@ -83,7 +84,8 @@ class Comparison:
         """One folium map: the verdict, the table and the chart, and each option's plan."""
         from geochps.report.comparison.board_page import comparison_map
 
-        return comparison_map(self._result)
+        with spelled(as_key):
+            return comparison_map(self._result)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write map.html, plan.xlsx, summary.json, options.csv and the best plan's data files."""

@@ -94,6 +94,11 @@ class Result:
         return self.p == 0 and not self.request.change.closures
 
     @property
+    def is_as_served(self) -> bool:
+        """Whether the plan is today's books, with nothing reassigned."""
+        return self.plan is self.today and self.today is not self.reassigned
+
+    @property
     def falls_short(self) -> bool:
         """Whether these are today's sites, and their limits leave out some of the demand."""
         return self.reassigned.ignores_limits and bool(self.plan.unassigned.any())

@@ -21,6 +21,7 @@ from geochps.solver import Budget
 from geochps.spelling import as_key, spelled, worded
 
 _TIME_TO_SEARCH = 0.75  # of a time limit
+_IDLE = " changes nothing"
 _LEAST_SECONDS = 1.0  # for one allocation. With none, load that fits might be said not to.
 
 
@@ -52,6 +53,7 @@ def _compare(agenda: Agenda, pool: Pool) -> ComparisonResult:
             solve_options(runs, pool, budget.share(_TIME_TO_SEARCH))
         with stopwatch.stage("describe", "Describing the plans"):
             results = [each.result(0.5 / (len(runs) - done)) for done, each in enumerate(runs)]
+        results = _without_idle_keys(results)
         if not any(results):
             if budget.interrupted:
                 raise KeyboardInterrupt
@@ -73,6 +75,17 @@ def _compare(agenda: Agenda, pool: Pool) -> ComparisonResult:
     # The usual options are written out, so that the next study file can start from them.
     file = replace(agenda.file, options={option.name: option.keys for option in agenda.options})
     return ComparisonResult(file, entries, agenda.futures, said, stopwatch.seconds)
+
+
+def _without_idle_keys(results: list[Result | None]) -> list[Result | None]:
+    """A key of the study that does nothing in one option may be there for another."""
+    plans = [result for result in results if result]
+
+    def kept(result: Result) -> tuple[str, ...]:
+        said = result.warnings
+        return tuple(x for x in said if _IDLE not in x or all(x in y.warnings for y in plans))
+
+    return [replace(result, warnings=kept(result)) if result else None for result in results]
 
 
 class _Futures:

@@ -21,7 +21,6 @@ _OF_NEW_SITES = {
     *(*CHOOSING, *PLACES, *ONE_OFF_COSTS),
     *("reassign", "capacity", "site_cost", "service", "within"),
 }
-_IDLE = "changes nothing"  # said of a key, which is there for the other options
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,22 +137,20 @@ class ComparisonResult:
         return min(worst, key=lambda name: self._regret_as_read(name, worst[name]), default=None)
 
     @cached_property
-    def today(self) -> Assessment | None:
-        """What savings are counted from. None if today's sites cannot serve the demand."""
-        for entry in self.entries:
-            if entry.result and self._has_the_studys_today(entry):
-                # An option that changes nothing may have shared the demand out better.
-                unchanged = (x for x in self._today_at_best if x.today is x.reassigned)
-                today = next((x.plan for x in unchanged), entry.result.today)
-                is_whole = today.question.goal.needs_reach or not today.unassigned.any()
-                copes = not today.ignores_limits or (today.shortfall and today.shortfall.term)
-                return today if len(today.sites) and is_whole and copes else None
-        return None
+    def _with_the_studys_today(self) -> Result | None:
+        """One that changes nothing comes first: its search may have shared the demand better."""
+        results = [x.result for x in self.entries if x.result and self._has_the_studys_today(x)]
+        return min(results, key=lambda x: x.plan is not x.reassigned, default=None)
 
     @property
-    def _today_at_best(self) -> list[Result]:
-        plans = (x.result for x in self.entries if self._has_the_studys_today(x))
-        return [x for x in plans if x and not x.plan.changes_sites]
+    def today(self) -> Assessment | None:
+        """What gains are counted from. None if today's sites cannot serve the demand."""
+        return _if_whole(result.today) if (result := self._with_the_studys_today) else None
+
+    @property
+    def reassigned(self) -> Assessment | None:
+        """The same, with the demand shared out as is best."""
+        return _if_whole(result.reassigned) if (result := self._with_the_studys_today) else None
 
     def _has_the_studys_today(self, entry: Entry) -> bool:
         own = entry.option.keys.items()
@@ -175,7 +172,6 @@ class ComparisonResult:
         return tuple(
             sentence if len(names) == len(self.results) else f"{', '.join(names)}: {sentence}"
             for sentence, names in said.items()
-            if len(names) == len(self.results) or _IDLE not in sentence
         )
 
     @cached_property
@@ -219,6 +215,13 @@ class ComparisonResult:
             ],
             "plan": entry.result and entry.result.summary,
         }
+
+
+def _if_whole(today: Assessment) -> Assessment | None:
+    """Sites that miss only the headroom or the service level do serve everyone."""
+    is_whole = today.question.goal.needs_reach or not today.unassigned.any()
+    copes = not today.ignores_limits or (today.shortfall and today.shortfall.term)
+    return today if len(today.sites) and is_whole and copes else None
 
 
 def _figures(standing: Standing | None, regret: float | None) -> dict[str, Any]:

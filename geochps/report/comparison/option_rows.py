@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from geochps.planning.option_groups.money_options import USUAL_YEARS
 from geochps.report.comparison.recommendation import apart, fault_text, measured, quoted
 from geochps.report.wording.figure_text import count_text, list_text, share_text
+from geochps.report.wording.money_and_tours import horizon_text
 from geochps.report.wording.plan_figures import column_of, objective_name, value_text
 from geochps.report.wording.proofs import gap_cell
 from geochps.text.units import MISSING, amount_text
@@ -88,10 +88,11 @@ def _cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableCell]:
         add("Total cost", "money.total", serves_all)
     add("Paid once", "money.one_off")
     cells["Payback"] = _NONE
-    if money and money.one_off and today and today.money and gain is not None:
-        if not serves_all or today.unassigned.any():
+    before = comparison.reassigned  # To reassign costs nothing, and must not pay for a site.
+    if money and money.one_off and before and before.money and standing.counts:
+        if not serves_all or before.unassigned.any():
             cells["Payback"] = TableCell(MISSING)
-        elif (saving := today.money.running - money.running) > 0:
+        elif (saving := before.money.running - money.running) > 0:
             cells["Payback"] = TableCell(value_text(money.one_off / saving, "years", result))
         else:
             cells["Payback"] = TableCell("never")
@@ -170,12 +171,10 @@ def table_legend(comparison: ComparisonResult) -> str:
     like, plans = comparison.shown, [x.plan for x in comparison.results.values()]
     said = []
     if any(plan.money and plan.money.one_off for plan in plans):
-        money = like.request.money
-        rate = f" at {100 * float(money.discount):g}%" if money.discount else ""
+        books = "" if comparison.today is comparison.reassigned else ", beyond reassigning"
         said.append(
-            "A total is for a year, and includes what is paid once, spread over "
-            f"{count_text(money.years or USUAL_YEARS, 'year')}{rate}. The payback rests on the "
-            "saving without that part."
+            f"A total is for a year, and includes what is paid once, spread {horizon_text(like)}. "
+            f"The payback rests on the saving without that part{books}."
         )
     if like.question.estimate and like.question.estimate.stops_per_tour > 1:
         said.append("The tours are an estimate.")

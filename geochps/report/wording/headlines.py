@@ -78,7 +78,7 @@ def page_headline(result: Result, shortfall: str = "") -> tuple[str, str]:
 def _actor(result: Result) -> tuple[str, str]:
     """As `_subject`, with what reassigning does."""
     subject, s = _subject(result)
-    if not _is_reassigning(result):
+    if result.is_as_served or not _is_reassigning(result):
         return subject, s
     if subject:
         return f"With reassigning, {subject.lower()}", s

@@ -97,7 +97,7 @@ def _routes_text(result: Result) -> str:
     return f"{what} are by the {best} routes, and the money by the cheapest."
 
 
-def _horizon(result: Result) -> str:
+def horizon_text(result: Result) -> str:
     money = result.request.money
     rate = f" at {100 * float(money.discount):g}%" if money.discount else ", not discounted"
     return f"over {count_text(money.years or USUAL_YEARS, 'year')}{rate}"
@@ -106,7 +106,7 @@ def _horizon(result: Result) -> str:
 def _spread_text(result: Result) -> str:
     if not any(x.figure.key == "money.one_off_yearly" for x in result.readings):
         return ""
-    return f"Costs are for a year. What is paid once is spread {_horizon(result)}."
+    return f"Costs are for a year. What is paid once is spread {horizon_text(result)}."
 
 
 def investment_text(result: Result) -> str:
@@ -130,7 +130,7 @@ def investment_text(result: Result) -> str:
     yearly = f"saves {money(saving)} a year" if saving >= 0 else f"adds {money(-saving)} a year"
     yearly += ", against today's sites with the limits ignored" * today.ignores_limits
     back = f"pays back in {value_text(payback, 'years', result)}" if payback else "never pays back"
-    worth = f"Its net present value is {money(npv)} {_horizon(result)}."
+    worth = f"Its net present value is {money(npv)} {horizon_text(result)}."
     if not once:
         return f"{it} {yearly}. {worth}"
     return f"{it} costs {money(once)} once and {yearly}, so it {back}. {worth}"

@@ -34,7 +34,8 @@ def proof_sentences(result: Result) -> list[str]:
 
 
 def _is_unchosen(result: Result) -> bool:
-    return result.is_today and (result.falls_short or not _has(result, _LIMITS))
+    is_free = result.is_as_served or not _has(result, _LIMITS)
+    return result.is_today and (result.falls_short or is_free)
 
 
 def gap_text(result: Result) -> str:

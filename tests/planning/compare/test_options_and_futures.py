@@ -101,7 +101,10 @@ def test_tours_are_counted_again_at_a_futures_volume_prices_and_traffic(folder):
 
 
 def test_today_keeps_the_books_in_every_future(folder):
-    summary = folder.compare(**MONEY, **ROOM, served_by_column="depot").summary
+    comparison = folder.compare(**MONEY, **ROOM, served_by_column="depot")
+    summary = comparison.summary
+    assert "Today's sites give a total cost of" in repr(comparison.plans["Today"])
+    assert not comparison.warnings
     today, reassigned = summary["options"][:2]
     assert (today["name"], reassigned["name"]) == ("Today", "Reassign only")
     site = np.array([y >= 3 for _, y in grid.CORNERS], int)

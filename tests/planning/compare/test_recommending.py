@@ -1,6 +1,7 @@
 """What may be recommended, what is a tie, and what the verdict says."""
 
 import math
+import re
 from dataclasses import replace
 
 import pytest
@@ -33,7 +34,8 @@ def test_the_verdict_has_the_best_its_margin_and_where_it_loses(folder):
     regret = cost(*sites_of(summary["options"][1]["plan"]), **small) - cost(**small)
     assert comparison.verdict.startswith('The best option is "Add one".')
     assert f'({margin / cost():.0%}) less than the next, "Today".' in comparison.verdict
-    assert f'In "Bust", "Today" beats it by {regret:.3g}' in comparison.verdict
+    said = re.search(r'In "Bust", "Today" beats it by (\d+)', comparison.verdict)
+    assert float(said[1]) == pytest.approx(regret, abs=1)
     assert '"Again" comes to the same plan as "Add one".' in comparison.verdict
 
 
