@@ -26,7 +26,7 @@ class Leads:
         if (key := plan.sites.tobytes()) not in self._seen:
             self._seen.add(key)
             self._unpolished += [plan] * (not is_polished)
-            self._unrounded += [plan] * (self._rounds and not plan.excess and not plan.is_whole)
+            self._unrounded += [plan] * bool(self._rounds and not plan.excess and not plan.is_whole)
 
     def prune(self, value: float) -> None:
         """No whole plan costs less than the split one on its sites."""
