@@ -15,7 +15,8 @@ _CLEAR_STEPS = 4.0  # nearer than this, the coast itself says where the land is
 
 def open_sea(scenery: Scenery, on_land: Floats) -> Shapes:
     """What lies nearer to the coast's right than to its left, or to the points `on_land`."""
-    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(scenery.coast), True))
+    coast = shapely.line_merge(shapely.multilinestrings(scenery.coast), directed=True)
+    lines = shapely.get_parts(coast)
     step = max(shapely.length(lines).sum() / _STEPS, _LEAST_STEP_DEGREES)
     lines = lines[shapely.length(lines) > 3 * step]
     if not len(lines):

@@ -65,7 +65,11 @@ def cost_chart(totals: Sequence[float], today: float | None) -> dict[str, Any]:
         {**bar, "x": round(i * pitch, 2), "pitch": round(pitch, 2), "y": height(total)}
         for i, (bar, total) in enumerate(zip(bar_chart(totals), totals, strict=True))
     ]
-    return {"dots": dots, "today": today and height(today)}
+    level = height(today or low)
+    # Today's label stands over the middle of its line, unless that of a dot would.
+    middle = dots[len(dots) // 4 : len(dots) - len(dots) // 4]
+    is_taken = any(-8 < dot["y"] - level < 10 for dot in middle)
+    return {"dots": dots, "today": today and level, "label": level + (15 if is_taken else -5)}
 
 
 def bar_chart(values: Sequence[float | None]) -> list[dict[str, Any]]:

@@ -67,7 +67,7 @@ def column_of(
     if kind == "share":
         return Notation(0.01, 1, suffix="%")
     if kind == "trip":
-        size, unit = reading_unit(median_low(own or more or [0.0]), unit_of(result))
+        size, unit = reading_unit(max(median_low(own or [0.0]), top / 4), unit_of(result))
         decimals = 0 if size <= 1 else 1 if unit == "min" or top / size >= 100 else 2
         decimals += min(sizes, default=math.inf) < size / 10**decimals
         return Notation(size, decimals, suffix=f" {unit}")

@@ -132,7 +132,8 @@ def marks(p: int | None, sweep: SweepResult) -> list[str]:
 
 def _on_cost(sweep: SweepResult) -> str:
     best_p, now = sweep.best_p, sweep.cost_today
-    if best_p is None or (sweep.build_nothing and best_p == 0):
+    is_today = best_p == 0 and (sweep.build_nothing or is_as_today(sweep.results[0]))
+    if best_p is None or is_today:
         return ""
     sites, total = size_text(best_p, sweep.results[0]), sweep.totals[best_p]
     if now is not None and now <= total * (1 + 1e-12):

@@ -23,7 +23,7 @@ def on_land(harbour):
 def test_water_land_and_the_ferry_are_drawn(on_land, visit):
     opened = visit(plan_map(on_land))
     page = opened.drawn()
-    assert is_near(colour_at(opened, *lonlat(-1, 8)), "#d3e4f0")
+    assert is_near(colour_at(opened, *lonlat(-1, 8)), "#b4cfe2")
     assert colour_at(opened, *lonlat(-1.85, 0)) is None
     assert {"Industrial land", "Ferry"} <= set(page.locator(".keys > :visible").all_inner_texts())
     assert colour_at(opened, *lonlat(7.5, 7.5), least_alpha=70)

@@ -2,7 +2,7 @@
 
 import { inFrame, lineGrowth, paintPlainLines, trace } from "./lines.js";
 
-const WATER = { fill: "#d3e4f0" };
+const WATER = { fill: "#b4cfe2" };
 export const PERMITTED = { fill: "#7a55b340", edge: "#7a55b3" };
 export const EXCLUDED = { fill: "#b3261e26", edge: "#b3261e" };
 
@@ -20,7 +20,7 @@ export function paintAreas(context, frame, rings, { fill, edge }) {
 
 /** @param {Pen} context @param {Frame} frame @param {Scenery} scenery */
 export function paintWater(context, frame, { water, rivers, coast }) {
-  paintPlainLines(context, frame, rivers, () => true, { width: 2 * lineGrowth(frame), colour: "#b5d2e6" });
+  paintPlainLines(context, frame, rivers, () => true, { width: 2 * lineGrowth(frame), colour: "#a6c6de" });
   paintAreas(context, frame, water, WATER);
-  paintPlainLines(context, frame, coast, () => true, { width: 1, colour: "#86abc8" });
+  paintPlainLines(context, frame, coast, () => true, { width: 1, colour: "#6f99ba" });
 }

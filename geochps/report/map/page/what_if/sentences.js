@@ -115,7 +115,8 @@ export class Sentences {
   column(kind, values) {
     const { small, large, from, decimals, distance, currency } = this.units;
     const sorted = values.filter((value) => value > 0 && value < Infinity).sort((a, b) => a - b);
-    const [top, isLong] = [sorted.at(-1), sorted[(sorted.length - 1) >> 1] >= from];
+    const top = sorted.at(-1);
+    const isLong = Math.max(sorted[(sorted.length - 1) >> 1], top / 4) >= from;
     const units = { trip: isLong ? large : small, share: PERCENT, hours: HOUR, distance, money: MONEY };
     const [size, name] = units[kind];
     const digits = top ? Math.floor(Math.log10(top / size)) + 1 : 3;
