@@ -55,6 +55,7 @@ class Agenda:
     def __init__(self, file: StudyFile, request_of: Callable[[StudyOptions], Request]) -> None:
         self.file, self._request_of = file, request_of
         self._top = file.keywords(StudyOptions, {})
+        self._in_futures: dict[tuple[str, str], Alternative] = {}
         self.warnings: list[str] = []
         for kind, most in (("options", MOST_OPTIONS), ("futures", MOST_FUTURES)):
             if (count := len(getattr(file, kind))) > most:
@@ -203,6 +204,11 @@ class Agenda:
         return futures
 
     def in_future(self, option: Alternative, future: Forecast) -> Alternative:
+        if (names := (option.name, future.name)) not in self._in_futures:
+            self._in_futures[names] = self._in_future(option, future)
+        return self._in_futures[names]
+
+    def _in_future(self, option: Alternative, future: Forecast) -> Alternative:
         """A future's keys replace the study's, and not those that are the option's own."""
         with self.about(option.name, future.name):
             keys = {key: x for key, x in future.keys.items() if not self._is_own(option, key)}

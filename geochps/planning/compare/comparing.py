@@ -51,11 +51,12 @@ def _compare(agenda: Agenda, pool: Pool) -> ComparisonResult:
             for each in runs:
                 each.run.assess_today(budget.share(1 / len(runs)))
             solve_options(runs, pool, budget.share(_TIME_TO_SEARCH))
+        is_cut = budget.interrupted
         with stopwatch.stage("describe", "Describing the plans"):
             results = [each.result(0.5 / (len(runs) - done)) for done, each in enumerate(runs)]
         results = _without_idle_keys(results)
         if not any(results):
-            if budget.interrupted:
+            if is_cut:
                 raise KeyboardInterrupt
             reasons = " ".join(f'"{each.option.name}": {each.reason}' for each in runs)
             raise InputError(f"No option has a plan. {reasons}")
@@ -70,11 +71,11 @@ def _compare(agenda: Agenda, pool: Pool) -> ComparisonResult:
                 for x, result in zip(runs, results, strict=True)
             ]
     warnings = [*agenda.warnings, *futures.warnings]
-    warnings += ["The comparison was interrupted, and its plans may be poor."] * budget.interrupted
+    warnings += ["The comparison was interrupted, so it may lack the best plan."] * is_cut
     said = tuple(dict.fromkeys(map(worded, warnings)))
     # The usual options are written out, so that the next study file can start from them.
     file = replace(agenda.file, options={option.name: option.keys for option in agenda.options})
-    return ComparisonResult(file, entries, agenda.futures, said, stopwatch.seconds)
+    return ComparisonResult(file, entries, agenda.futures, said, stopwatch.seconds, is_cut)
 
 
 def _without_idle_keys(results: list[Result | None]) -> list[Result | None]:

@@ -53,6 +53,7 @@ class ComparisonResult:
     futures: Sequence[Forecast]
     own_warnings: tuple[str, ...]
     seconds: dict[str, float]
+    is_interrupted: bool  # before every search had ended
 
     def __getitem__(self, name: str) -> Entry:
         return next(entry for entry in self.entries if entry.name == name)

@@ -65,12 +65,13 @@ def fault_text(standing: Standing) -> str:
 
 def decision(comparison: ComparisonResult) -> str:
     best, tied = comparison.recommended, comparison.tied
+    if comparison.is_interrupted:
+        so_far = f" The best option so far is {quoted([best])}." if best else ""
+        return f"The comparison is unfinished.{so_far}"
     if best is None:
         return "No option serves all of the demand within the limits."
     if tied:
         return f"A tie between {quoted([best, *_one_for_each_plan(tied, comparison)])}."
-    if comparison.margin is None and len(comparison.ranking.order) < len(comparison.entries):
-        return f"{quoted([best])} is the only plan that serves all of the demand within the limits."
     return f"The best option is {quoted([best])}."
 
 
@@ -114,7 +115,7 @@ def _margin(comparison: ComparisonResult) -> Iterator[str]:
     doubts = {x: doubt for x, doubt in doubts.items() if comparison.ranking.regrets[x]}
     if bounded := [x for x, doubt in doubts.items() if math.isfinite(doubt)]:
         yield (
-            f"Its lead is within the proved gap of {quoted(bounded)}, so a longer search might "
+            f"Its lead is within the proved gap of {quoted(_one_for_each_plan(bounded, comparison))}, so a longer search might "
             "turn the order."
         )
     if unbounded := [x for x in doubts if x not in bounded]:

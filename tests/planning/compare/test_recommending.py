@@ -2,6 +2,7 @@
 
 import math
 import re
+import signal
 from dataclasses import replace
 
 import pytest
@@ -102,6 +103,18 @@ def test_more_freedom_never_ends_behind_less(folder, monkeypatch):
     assert comparison.plans["Any"].objective == near(least_cost(2))
     assert not comparison.plans["Any"].optimal
     assert comparison.plans["Any"].gap > 0.5
+
+
+def test_an_interrupted_comparison_says_that_it_is_unfinished(folder, monkeypatch):
+    def then_interrupt(solve, *arguments):
+        solution = solve(*arguments)
+        signal.raise_signal(signal.SIGINT)
+        return solution
+
+    with_answers(monkeypatch, then_interrupt)
+    comparison = folder.compare(TWO, {"Same": {}}, **MONEY)
+    assert comparison.verdict.startswith("The comparison is unfinished.")
+    assert "interrupted" in comparison.reasons["Add one"]
 
 
 def test_an_option_with_no_plan_is_a_row_with_its_reason(folder):
