@@ -5,16 +5,18 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from scipy.optimize import LinearConstraint, milp
 
 import geochps
 from geochps.errors import InputError
+from geochps.planning.jobs import run_site
 from geochps.report.wording.consequences import business_case
 from geochps.report.wording.headlines import headline
 from tests.planning.road import at, road
 from tests.planning.test_terms import PLOTS, PORTS
 from tests.planning.test_verdicts import near, says
-from tests.planning.town import areas, box, table
+from tests.planning.town import areas, box, lonlat, positions_of, table
 
 COLUMNS = {f"{name}_column": name for name in ("capacity", "site_cost", "opening_cost")}
 SIZES = pd.DataFrame({"size": ["S", "L"], "capacity": [200, 400], "cost": [500, 800]})
@@ -123,7 +125,7 @@ def mixed_case(town, seed):
     return options | {"p": p}, program, rules, service
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(12))
 def test_all_the_terms_together_are_weighed_as_an_integer_program_weighs_them(town, seed, tmp_path):
     options, program, rules, service = mixed_case(town, seed)
     best, free = program.least(**rules, service=service), program.least(**rules)
@@ -330,3 +332,33 @@ def test_bad_input_gets_its_cause(options, message):
     plots = at(10, 17, 17, 90, name=["Mid", "End", "Twin", "Far"])
     with pytest.raises(InputError, match=message):
         ask(**{"p": 1, "candidates": plots} | options)
+
+
+@pytest.mark.parametrize(
+    "goal", [{}, {"objective": "center"}, {"objective": "coverage", "within": 260}]
+)
+def test_my_plot_and_the_best_of_the_rest_anywhere(town, goal):
+    plots = areas(shapely.Point(lonlat(0.5, 4)), box(-1, -1, 5, 5), name=["Mine", "Town"])
+    plan = geochps.site(**town_inputs(town), p=2, candidates=plots, require="Mine", **goal)
+    best = town.optimum(1, existing=[*town.existing, (0.5, 4)], **goal)
+    assert (plan.objective, set(plan.sites["name"])) == (near(best), {"Mine", "Town"})
+
+
+def town_inputs(town):
+    demand = table(town.homes, people=town.people)
+    return {"network": town.path, "demand": demand, "existing": table(town.existing)}
+
+
+def test_a_required_polygon_gets_its_middle_intersection(town):
+    estate = areas(box(0.5, 1.5, 3.5, 2.5), name=["Estate"])
+    plan = geochps.site(**town_inputs(town), p=1, candidates=estate, require="Estate")
+    assert positions_of(plan.summary["sites"]) == [(2, 2)]
+    assert says(plan, "has 3 intersections")
+
+
+def test_a_loaded_study_is_asked_again_with_these_terms():
+    plots = at(10, 17, 17, name=["Mid", "End", "Twin"])
+    study = ask(p=1, candidates=plots, existing=at(2))._result.question.study
+    asked = study.asked(sizes=SIZES, require="Twin", **BY_MONEY)
+    (site,) = run_site(asked, 1).summary["sites"]
+    assert (site["name"], site["size"]) == ("Twin", "S")

@@ -55,9 +55,9 @@ def _on_least(sweep: SweepResult) -> str:
     p = sweep.least_p
     tried = p in {0, 1, *(each.p + 1 for each in sweep.no_plan)}
     doubt = "" if tried else " Fewer were not tried."
-    return (
-        f"The smallest plan here that does is the one with {size_text(p, sweep.results[0])}.{doubt}"
-    )
+    first = sweep.results[0]
+    deed = "keeps every term" if first.request.service or first.request.change.required else "does"
+    return f"The smallest plan here that {deed} is the one with {size_text(p, first)}.{doubt}"
 
 
 def sweep_verdicts(sweep: SweepResult) -> list[str]:

@@ -22,6 +22,7 @@ from geochps.inputs.table import Table, listing
 
 # GDAL goes by a file's content, which in some formats can name an address for it to fetch.
 SIGNATURES = {".gpkg": b"SQLite format 3\0", ".shp": b"\x00\x00\x27", ".fgb": b"fgb"}
+_ROW_COUNTERS = ("fid", "ogc_fid", "geochps_row")  # the last is that of the QGIS plugin
 ZONE = r"(?:Z|[-+]\d\d:?\d\d)$"
 
 
@@ -113,7 +114,7 @@ def _completed(frame: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
         if str(kind).startswith("datetime64") and name in frame:
             frame[name] = _times(frame[name], dates_only=kind == "datetime64[D]")
     key = about["fid_column"]
-    if key and key.lower() not in ("fid", "ogc_fid") and key not in frame:
+    if key and key.lower() not in _ROW_COUNTERS and key not in frame:
         frame.insert(0, key, np.asarray(frame.index))
     return frame
 
