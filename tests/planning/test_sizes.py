@@ -218,6 +218,8 @@ def test_two_plots_that_share_a_gate_may_both_open():
     plots = at(19, 19, room=150, rent=10).assign(lat=[0.0005, -0.0005])
     options = OWN | BY_MONEY | {"existing": at(2, room=300, rent=0)}
     assert len(ask(candidates=plots, **options).sites) == 2
+    with pytest.raises(InputError, match="No plan"):  # These are offers, and one is too small.
+        ask(candidates=plots.assign(lat=0.0005, rent=[10, 11]), **options)
 
 
 def test_no_intersection_enlarges_a_depot(town):
