@@ -101,8 +101,7 @@ class OptionRun:
             proof = {name: getattr(own, name) for name in ("bound", "stopped", "warnings")}
         else:
             proof = {"bound": None, "stopped": "stalled", "warnings": (_ADOPTED,)}
-        self.solution, self.reason = replace(other, optimal=False, **proof), ""
-        self.is_whole = True
+        self.solution, self.is_whole = replace(other, optimal=False, **proof), True
 
     def result(self, time_share: float) -> Result | None:
         run, question, p, seed = self.run, self.question, self.p, self.question.search().seed
@@ -149,5 +148,5 @@ def _share_plans(runs: Sequence[OptionRun]) -> None:
     """So that no option with more freedom ends behind one with less, by the luck of a search."""
     found = [(x, x.solution) for x in runs if x.solution and x.is_whole]
     for each, (giver, other) in product(runs, found):
-        if each.allows(giver, other):
+        if each.solution and each.allows(giver, other):
             each.adopt(other)

@@ -114,8 +114,9 @@ def _margin(comparison: ComparisonResult) -> Iterator[str]:
     doubts = {x: comparison.standings[x].doubt for x in comparison.tied}
     doubts = {x: doubt for x, doubt in doubts.items() if comparison.ranking.regrets[x]}
     if bounded := [x for x, doubt in doubts.items() if math.isfinite(doubt)]:
+        rivals = quoted(_one_for_each_plan(bounded, comparison))
         yield (
-            f"Its lead is within the proved gap of {quoted(_one_for_each_plan(bounded, comparison))}, so a longer search might "
+            f"Its lead is within the proved gap of {rivals}, so a longer search might "
             "turn the order."
         )
     if unbounded := [x for x in doubts if x not in bounded]:
