@@ -17,7 +17,7 @@ from geochps.planning.option_groups.change_options import ChangeOptions
 from geochps.planning.request import ONE_OFF_COSTS, SITE_AMOUNTS, Request, with_columns
 from geochps.planning.study.attaching import rows_text
 from geochps.planning.study.sites import Sites, each_name
-from geochps.planning.terms.sizing import size_warnings
+from geochps.planning.terms.sizing import names_size, size_warnings
 from geochps.text.amounts import unit_warnings
 
 _FEWEST_DAYS = 150  # of delivery, in what passes for a year
@@ -192,7 +192,8 @@ def _new_sites_without(
     key, is_of_sizes = f"{option}_column", bool(sizes and option in sizes.amounts)
     for role in ("proposed", "candidates"):
         if role in layers and key not in layers[role].quantities:
-            if is_of_sizes and not _has_capacity(layers[role]).any():
+            takes_size = names_size(layers[role]) & (role == "proposed")
+            if is_of_sizes and not (_has_capacity(layers[role]) & ~takes_size).any():
                 continue
             if is_of_sizes:
                 return f"The sites of {layers[role].label} that take no size"

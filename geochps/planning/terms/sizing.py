@@ -62,6 +62,14 @@ def held_at(problem: Problem, facilities: Ints, size: Ints) -> Problem:
     return replace(problem, terms=replace(terms, sized=sized, **own))  # type: ignore[arg-type]
 
 
+def names_size(layer: Layer) -> Bools:
+    """The rows that have something in a column `size`."""
+    columns = [name for name in layer.columns if fold(str(name)) == "size"]
+    return (
+        as_labels(layer.columns[columns[-1]]) != "" if columns else np.zeros(len(layer.ids), bool)
+    )
+
+
 def stated_sizes(proposed: Sites, layer: Layer, sizes: SizeTable) -> tuple[Sites, list[str]]:
     """A proposal's column `size` says which each site has. A blank leaves the choice."""
     columns = {fold(str(name)): name for name in layer.columns}

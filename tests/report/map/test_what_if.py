@@ -289,7 +289,7 @@ SIZES = pd.DataFrame(
 
 def test_a_trial_site_takes_the_best_size_or_the_one_that_is_chosen(harbour, visit, tmp_path):
     options = {"capacity": None, "sizes": SIZES, "max_fill": "95%", "unit_cost": "1/km"}
-    request = harbour(**ROOM | options, objective="cost", site_cost_column="rent")
+    request = harbour(**ROOM | options, objective="cost")
     plan = run_site(request, 2)
     opened = visit(plan_map(plan))
     assert all(
