@@ -10,10 +10,13 @@ from geochps import progress
 class Stopwatch:
     def __init__(self) -> None:
         self._seconds: dict[str, float] = {}
+        self._announced = ""
 
     @contextmanager
     def stage(self, name: str, message: str) -> Iterator[None]:
-        progress.stage(message)
+        if message != self._announced:
+            progress.stage(message)
+        self._announced = message
         began = time.perf_counter()
         yield
         self._seconds[name] = self._seconds.get(name, 0.0) + time.perf_counter() - began

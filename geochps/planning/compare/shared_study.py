@@ -35,7 +35,9 @@ class SharedStudy:
                         like=of_demand.get(demand),
                     )
                 of_demand.setdefault(demand, files[key])
-        unsplit, warnings = shared_streets(list(files.values()), stopwatch)
+        # A download brings the land only if the first asks for it.
+        land_first = sorted(files.values(), key=lambda each: not each.request.land.kinds)
+        unsplit, warnings = shared_streets(land_first, stopwatch)
         with stopwatch.stage("attach", "Attaching demand and sites to the streets"):
             streets, sites = unsplit, dict[Hashable, AttachedSites]()
             for key, each in files.items():
