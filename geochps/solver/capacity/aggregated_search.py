@@ -91,7 +91,7 @@ class AggregatedSearch:
         if self._best.excess or self._may_hide_better_plans:
             self._search_hard_points(budget.share(0.8))
         possible = np.union1d(np.flatnonzero(self._is_possible), self._best.sites)
-        fits = len(possible) * model.shape[1] <= settings.cells
+        fits = model.with_sites(possible).cells <= settings.cells
         with suppress(OutOfTimeError):
             if fits and (settings.proving or model.shape[1] <= 100_000):
                 return self._search_exact(possible, budget.share(0.9))

@@ -19,7 +19,7 @@ FIT = 1 + 1e-12
 
 # The transport problem is solved to within FIT, so its values are known to a little less.
 _PRECISION = 1e-11
-_MOST_LISTED = 3_000_000
+_MOST_LISTED, _DISTRICTS = 3_000_000, 100
 
 
 class Limits(NamedTuple):
@@ -136,6 +136,7 @@ class Nearness(NamedTuple):
 
     lists: Lists  # each point's nearest sites
     home: Ints  # each site's nearest point
+    district: Ints  # and its nearest among a hundred or so
 
 
 class Flows(NamedTuple):
@@ -205,6 +206,7 @@ def nearness(trips: Floats, open_count: int, row: Ints | None = None) -> Nearnes
         rank = min(length // stride, (sites - 1) // stride)
         radius = np.nextafter(np.partition(trips[::stride], rank, axis=0)[rank], np.inf)
     lists = build_lists(MatrixCosts(trips.T), np.arange(sites), radius, np.ones(points))
+    home, district = trips.argmin(axis=1), trips[:, :: 1 + points // _DISTRICTS].argmin(axis=1)
     if row is None or len(row) == sites:
-        return Nearness(lists, trips.argmin(axis=1))
-    return Nearness(lists.shared(row), trips.argmin(axis=1)[row])
+        return Nearness(lists, home, district)
+    return Nearness(lists.shared(row), home[row], district[row])

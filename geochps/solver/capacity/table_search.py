@@ -41,6 +41,7 @@ from geochps.solver.model.incumbent import all_whole, report
 _MEMORY_SIZE, _TASKS = 10, 2
 _FIRST_ROUND_WORK, _LEAST_ROUND_WORK, _MOST_ROUND_WORK = 1_000_000, 20_000_000, 150_000_000
 _LEAST_GAIN = 2e-5  # a smaller one does not prolong the search
+_FIRST_POOL, _FIRST_TOLL = 200, 0.2
 _SMALL_GAP, _FAIR_GAP = 0.001, 0.003
 
 
@@ -70,7 +71,13 @@ class TableSearch:
         )
         first = SplitSearch(table, near, Budget())  # a first plan is finished whatever the time
         plans = [first.allocate(constructed(table, near, start, random)) for start in starts]
-        plan = self._best_split = min(plans, key=lambda each: each.rank)
+        plan = min(plans, key=lambda each: each.rank)
+        if multiplier is None and (table.has_promise or table.site_cost[table.kind != KEPT].any()):
+            # The bound starts from this plan, and from a poor one it opens every site at once.
+            pool = random.integers(len(table.kind), size=_FIRST_POOL)
+            plan = split_search(table, near, budget, toll).polish(plan, np.unique(pool))
+            toll = plan.toll or _FIRST_TOLL * plan.value / (table.promise.weight or np.inf)
+        self._best_split = plan
         self._has_large_points = has_large_points(table, whole, len(plan.sites))
         self.best = (
             rounded(table, plan, random, budget, 0.2) if whole and not plan.is_whole else plan
@@ -80,8 +87,9 @@ class TableSearch:
         handled = table.load if table.handling.any() else table.handling
         parts = table.site_cost, table.cost.reshape(-1), table.handling, handled
         self._is_integral = not is_split and all_whole(*parts)
-        multiplier = first_multipliers(table, plan) if multiplier is None else multiplier
-        self.root = TreeNode(_affordable(table, self.value), whole, multiplier, toll)
+        if multiplier is None:
+            multiplier = first_multipliers(table, plan._replace(toll=toll))
+        self.root = TreeNode(_affordable(table, self.value), whole, multiplier, toll, near)
         self._tree = Tree(self.root, budget)
         kind = WholeImproviser if self._has_large_points else SplitImproviser
         self._improvisers = [kind(table, near, budget) for _ in range(_TASKS)]

@@ -7,7 +7,8 @@ import numpy as np
 from geochps.arrays import Bools, Floats, Ints
 from geochps.jit import inlined, int64, subroutine
 
-_STEPS_PER_ITEM = 64
+_STEPS_PER_ITEM, _MOST_BRANCHES = 64, 200
+_HEAVY = 0.04  # of the capacity
 
 
 class Items(NamedTuple):
@@ -30,10 +31,10 @@ def empty_items(count: int, core: int = 48) -> Items:
     return Items(profit, load, ratio, taken, order, entry, *np.empty((2, core), np.bool_))
 
 
-@inlined
-def _find_break(items: Items, count: int, room: float) -> tuple[int, float]:
-    """Put first the items of highest ratio that fit. Returns how many, and the room left."""
-    order, ratio, low, high = items.order, items.ratio, 0, count
+@subroutine
+def _find_break(items: Items, first: int, count: int, room: float) -> tuple[int, float]:
+    """From `first` on, list the items of highest ratio that fit. Returns their end, and the room."""
+    order, ratio, low, high = items.order, items.ratio, first, count
     while low < high:
         middle = (low + high) // 2
         order[middle], order[high - 1] = order[high - 1], order[middle]
@@ -129,6 +130,51 @@ def _pack_whole(items: Items, count: int, fitting: int, capacity: float, most: f
 
 
 @subroutine
+def _take_first(items: Items, first: int, fitting: int, count: int, room: float) -> None:
+    """Of those listed from `first` on: all up to `fitting`, and what the room holds of that one."""
+    for k in range(first, count):
+        items.taken[items.order[k]] = k < fitting
+    if fitting < count:
+        critical = items.order[fitting]
+        items.taken[critical] = min(room / items.load[critical], 1 - 1e-16)
+
+
+@subroutine
+def _pack_heavy(items: Items, count: int, capacity: float) -> float:
+    """The best profit if only the light items may be split; or -1, if it would take too long.
+
+    Branches on a heavy item wherever one is split. `order` starts with those that are decided.
+    """
+    order, depth, best = items.order, int64(0), -1.0
+    for _ in range(_MOST_BRANCHES):
+        room, profit = capacity, 0.0
+        for k in range(depth):
+            room -= items.is_in[k] * items.load[order[k]]
+            profit += items.is_in[k] * items.profit[order[k]]
+        fitting, left = _find_break(items, depth, count, room)
+        for k in range(depth, fitting):
+            profit += items.profit[order[k]]
+        critical = order[min(fitting, count - 1)]
+        is_split = fitting < count and left > 0
+        profit += left * items.ratio[critical] if is_split else 0.0
+        if profit > best:
+            if is_split and items.load[critical] > _HEAVY * capacity and depth < len(items.is_in):
+                order[fitting], order[depth] = order[depth], critical
+                items.is_in[depth], depth = items.load[critical] <= room, depth + 1
+                continue
+            best = profit
+            _take_first(items, depth, fitting, count, left)
+            for k in range(depth):
+                items.taken[order[k]] = items.is_in[k]
+        while depth and not items.is_in[depth - 1]:
+            depth -= 1
+        if not depth:
+            return best
+        items.is_in[depth - 1] = False
+    return -1.0
+
+
+@subroutine
 def pack(items: Items, count: int, capacity: float, whole: bool) -> tuple[float, float]:
     """Fill `taken`. Returns a profit that no packing beats, and the price of a unit of room."""
     profit, load = 0.0, 0.0
@@ -138,16 +184,19 @@ def pack(items: Items, count: int, capacity: float, whole: bool) -> tuple[float,
         return profit, 0.0
     for item in range(count):
         items.order[item], items.ratio[item] = item, items.profit[item] / items.load[item]
-    fitting, room = _find_break(items, count, capacity)
+    fitting, room = _find_break(items, int64(0), count, capacity)
     if fitting == count:
         return profit, 0.0
-    profit = 0.0
-    for k in range(count):
-        items.taken[items.order[k]] = k < fitting
-        profit += (k < fitting) * items.profit[items.order[k]]
-    critical = items.order[fitting]
-    items.taken[critical] = min(room / items.load[critical], 1 - 1e-16)
-    profit += items.taken[critical] * items.profit[critical]
+    _take_first(items, int64(0), fitting, count, room)
+    profit, critical = 0.0, items.order[fitting]
+    for item in items.order[: fitting + 1]:
+        profit += items.taken[item] * items.profit[item]
     if whole and room > 0:
         profit = _pack_whole(items, count, int64(fitting), capacity, profit)
+        if 0 < items.taken[critical] < 1 and items.load[critical] > _HEAVY * capacity:
+            heavy = _pack_heavy(items, count, capacity)
+            if heavy >= 0:
+                return heavy, items.ratio[critical]
+            fitting, room = _find_break(items, int64(0), count, capacity)
+            _take_first(items, int64(0), fitting, count, room)
     return profit, items.ratio[critical]

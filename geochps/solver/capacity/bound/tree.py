@@ -13,7 +13,8 @@ from geochps.solver.capacity.polish.transport import dual_value, transport
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.incumbent import check_bound
 
-_ROOT_STEPS, _STEPS = 50, 30
+_ROOT_STEPS, _STEPS, _SLOW_STEPS = 50, 30, 80
+_DIVING_SHARE = 0.1
 _NODES_PER_TASK, _MOST_WAITING_BYTES = 8, 200_000_000
 
 
@@ -81,6 +82,8 @@ class Tree:
         self, target: float, cutoff: float, work: int, random: np.random.Generator
     ) -> list[TablePlan]:
         root, is_done = self._root, False
+        if not root.history and root.has_count_choice and target < root.table.ceiling:
+            root.deflate(target)
         root.work = 0
         while not (is_done or root.work > work or root.bound >= cutoff or self._budget.spent()):
             root.ascend(target, cutoff, _ROOT_STEPS)
@@ -93,6 +96,7 @@ class Tree:
             none = root.sub.free[:0]
             root.was_dived = True
             self.is_rooted, self._stacks = True, [[root.child(none, none)]]
+            self._stacks[0][0].history = root.history[-2:] * root.is_slow  # so it is soon spent
         sites = favoured_sites(dive(root, target, random, self._budget) if is_done else root)
         return self._suggested(root, sites, self._seen[1])
 
@@ -122,7 +126,7 @@ class Tree:
                 _raise(node, target, cutoff, work, budget)
             if node.bound >= cutoff:
                 stack.pop()
-            elif node.stalled(target, 1, 0.2) and not node.is_plan:
+            elif node.is_spent(target) and not node.is_plan:
                 for sites in _likely_sets(node, target, random, budget):
                     leads += self._suggested(node, sites, seen)
                 stack[-1:] = node.branch()
@@ -134,10 +138,10 @@ def _likely_sets(
     node: TreeNode, target: float, random: np.random.Generator, budget: Budget
 ) -> list[Ints]:
     """Where the number of sites is open, the search alone seldom finds the best mix of them."""
-    limits = node.table.limits
-    if not len(node.sub.free) or (limits.fewest == limits.most and len(node.sub.counts.most) < 3):
+    if not len(node.sub.free) or not node.has_count_choice:
         return []
-    if node.is_crowded and not node.was_dived and not node.count_halves():
+    is_due = not node.was_dived or random.random() < _DIVING_SHARE
+    if node.is_crowded and is_due and not node.count_branches():
         node.was_dived = True
         return [favoured_sites(dive(node, target, random, budget))]
     return [] if node.is_crowded else [favoured_sites(node)]
@@ -146,8 +150,8 @@ def _likely_sets(
 def _raise(node: TreeNode, target: float, cutoff: float, work: int, budget: Budget) -> None:
     had_choice = bool(len(node.sub.free))
     while node.bound < cutoff and not node.is_plan and had_choice == bool(len(node.sub.free)):
-        node.ascend(target, cutoff, _STEPS)
-        if node.stalled(target, 1, 0.2) or node.work > work or budget.spent():
+        node.ascend(target, cutoff, _SLOW_STEPS if node.is_slow else _STEPS)
+        if node.is_spent(target) or node.work > work or budget.spent():
             return
 
 

@@ -4,9 +4,9 @@ import copy
 
 import numpy as np
 
-from geochps.arrays import Bools, Floats, Ints
+from geochps.arrays import Bools, Floats, Ints, least_of_each
 from geochps.solver.bound.volume import BLEND, BOUND, STEP, WORK
-from geochps.solver.capacity.bound.counts import Counts, halves
+from geochps.solver.capacity.bound.counts import Counts, branches, doubtful_area, with_area
 from geochps.solver.capacity.bound.fixing import Valuation, entry_count, kept_entries, value_sites
 from geochps.solver.capacity.bound.lagrangian import Volume, raise_bound
 from geochps.solver.capacity.bound.site_choice import best_by
@@ -16,7 +16,7 @@ from geochps.solver.capacity.bound.worth import (
     new_packing,
     subproblem,
 )
-from geochps.solver.capacity.cost_table import FIT, CostTable, Flows
+from geochps.solver.capacity.cost_table import FIT, CostTable, Flows, Nearness
 
 _TRUST = 0.4  # of its scale: how far a multiplier may rise in one run of steps
 _MOST_SPARSE_ENTRIES = 3_000_000
@@ -32,12 +32,18 @@ class TreeNode:
     """
 
     def __init__(
-        self, table: CostTable, whole: bool, multiplier: Floats, toll: float = 0.0
+        self,
+        table: CostTable,
+        whole: bool,
+        multiplier: Floats,
+        toll: float = 0.0,
+        near: Nearness | None = None,
     ) -> None:
-        """`multiplier` is by point."""
+        """`multiplier` is by point. `near` guides the steps and the branching."""
         sites, points = table.shape
         self.table, self.bound, self.work = table, 0.0, 0
         self.sub = sub = subproblem(table, whole)
+        self._home, self._district = near[1:] if near else np.zeros((2, sites), np.int64)
         self.settled_at, self._core_growth, self._chosen_count = np.full(points, -1), 1.0, 0
         self.to_open = np.zeros(sites)  # as last valued
         self.was_allocated = False  # whether the transport problem of its sites has been solved
@@ -77,7 +83,15 @@ class TreeNode:
 
     @property
     def is_crowded(self) -> bool:
-        return len(self.sub.free) > MOST_COVER_SITES
+        """Whether there are many sites to choose from, so that each has others much like it."""
+        few = min(MOST_COVER_SITES, 5 * self._chosen_count)
+        return len(self.table.kind) > MOST_COVER_SITES and len(self.sub.free) > few
+
+    @property
+    def has_count_choice(self) -> bool:
+        """Whether plans differ in how many sites they have, or how many of each size."""
+        limits = self.table.limits
+        return limits.fewest < limits.most or bool(self.sub.counts.site_class.any())
 
     @property
     def is_plan(self) -> bool:
@@ -88,6 +102,31 @@ class TreeNode:
         """Whether the last few runs of steps closed less than that share of the gap."""
         past, gap = self.history, max(target - self._highest, 0.0)
         return len(past) > runs and past[-1] - past[-1 - runs] <= share * min(gap, self._room())
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether it may choose how many of very many sites to open, which takes many steps."""
+        return self.is_crowded and self.has_count_choice
+
+    def is_spent(self, target: float) -> bool:
+        """Whether it is time to branch."""
+        if self.is_slow:
+            return len(self.history) > 2 and self.stalled(target, 1, 0.07)
+        return self.stalled(target, 1, 0.2)
+
+    def deflate(self, target: float) -> None:
+        """Lower multipliers at which every site seems to pay, which steps would do slowly."""
+        self._value()
+        points = slice(len(self._size))
+        while (before := self._highest) < 0.8 * target:
+            self.volume.multiplier[points] -= 0.15 * self._margins()
+            self._value()
+            if self._highest <= before + 0.01 * abs(target):
+                self.volume.multiplier[:], self.valuation = (
+                    np.maximum(self._best, self.volume.floor),
+                    None,
+                )
+                return
 
     def ascend(self, target: float, cutoff: float, steps: int) -> None:
         """Raise the bound, and rule out what cannot cost less than `cutoff`."""
@@ -141,7 +180,7 @@ class TreeNode:
         if self.table.has_promise:
             at, promise = len(margin), self.table.promise
             slope[at] = max(promise.allowance, 0.02 * promise.weight)
-            scale[at] = multiplier[at] + 0.05 * by_point.sum() / slope[at]
+            scale[at] = 2 * multiplier[at] + 0.1 * by_point.sum() / slope[at]
         if len(multiplier) > len(margin) + 2:
             # Of thousands of plots only a few are wanted twice. The others' multipliers rest at 0.
             wanted = np.bincount(sub.plot_at[sub.free], self.volume.share[sub.free], len(scale))
@@ -159,6 +198,11 @@ class TreeNode:
         free, count, reach = sub.free, self._core_size(), float(scale @ usual_slope)
         if len(free) > count:
             priority = np.where(volume.share > 1e-3, -1.0, self.valuation.to_open)[free]
+            # The richest sites crowd in one spot, so each district adds its own, of each size.
+            kinds = self._district[free] * len(sub.counts.most) + sub.counts.site_class[free]
+            local = least_of_each(kinds, self.valuation.to_open[free])
+            local = local[np.argsort(priority[local], kind="stable")[: count // 2]]
+            priority[local] = np.minimum(priority[local], -0.5)
             free = np.sort(free[np.argpartition(priority, count)[:count]])
             free = np.union1d(free, np.intersect1d(self.valuation.chosen, sub.free))
         sites, zeros, at = (
@@ -286,28 +330,37 @@ class TreeNode:
         }
         child.volume = self.volume._replace(**own)
         child.volume.state[[STEP, BLEND]] = 0.5, 0.3
+        if self.is_slow:  # the parent's direction is next to nothing, and makes the steps too long
+            child.volume.state[[STEP, BLEND]], child.volume.direction[:] = (0.05, 0.1), 0.0
         child._decide(opened, closed)
         return child
 
-    def count_halves(self) -> list[Counts]:
+    def count_branches(self) -> list[Counts]:
         sub = self.sub
-        return halves(sub.counts, sub.kind, self.volume.share, self.is_crowded) * bool(
-            len(sub.free)
-        )
+        if not len(sub.free):
+            return []
+        return branches(sub.counts, sub.kind, self.volume.share, self.is_crowded, self._holds)
 
-    def _with_counts(self, counts: Counts) -> "TreeNode":
+    def _holds(self, counts: Counts) -> bool:
+        room = np.minimum(self.sub.capacity, self.sub.needed)
+        roomiest = best_by(self.sub._replace(counts=counts), -room)
+        return bool(room[roomiest].sum() >= self.sub.needed / FIT)
+
+    def _with_counts(self, counts: Counts, was_dived: bool = False) -> "TreeNode":
         child = self.child(self.sub.free[:0], self.sub.free[:0])
-        child.sub, child.was_dived = child.sub._replace(counts=counts), False
-        room = np.minimum(child.sub.capacity, child.sub.needed)
-        if room[best_by(child.sub, -room)].sum() < child.sub.needed / FIT:
-            child.bound = np.inf
+        child.sub, child.was_dived = child.sub._replace(counts=counts), was_dived
         return child
 
     def branch(self) -> list["TreeNode"]:
         """Split on what is most in doubt: a count, or else a site, or else who serves a point."""
-        if sides := self.count_halves():
-            return [self._with_counts(side) for side in sides]
-        free, none = self.sub.free, self.sub.free[:0]
+        if sides := self.count_branches():
+            return [self._with_counts(side) for side in sides if self._holds(side)]
+        free, none, counts = self.sub.free, self.sub.free[:0], self.sub.counts
+        if self.is_slow and len(
+            area := doubtful_area(self.table, counts, free, self.volume.share, self._home)
+        ):
+            sides = with_area(counts, area)
+            return [self.child(none, area), *(self._with_counts(side, True) for side in sides)]
         doubt = np.minimum(self.volume.share, 1 - self.volume.share)[free]
         pair = self._doubtful_pair() if self.sub.whole and doubt.max(initial=0.0) < 0.03 else None
         if pair is None:

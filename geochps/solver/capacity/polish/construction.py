@@ -63,5 +63,6 @@ def first_multipliers(table: CostTable, plan: TablePlan) -> Floats:
     first, priced[own, points] = np.where(np.isfinite(first), first, usual), np.inf
     margin = np.minimum(priced.min(axis=0) - first, first + usual).clip(min=0.0)
     sites = plan.sites[own]
-    rent = table.site_cost[sites] / np.bincount(own)[own]
+    size = table.load + 1e-9 * (table.load.mean() or 1.0)
+    rent = table.site_cost[sites] * size / np.bincount(own, size)[own]
     return first + (table.kind[sites] != KEPT) * (0.2 * margin + 0.5 * rent)

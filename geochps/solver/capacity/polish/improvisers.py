@@ -65,4 +65,4 @@ def has_large_points(table: CostTable, whole: bool, open_count: int) -> bool:
     if not whole or not table.load.any():
         return is_unlimited(table) and each <= 50
     usual_share = (table.load**2).sum() / table.load.sum() ** 2 * open_count
-    return each <= 50 or (each <= 200 and usual_share > 0.04)
+    return each <= 50 or usual_share > 0.04 * max(each / 200, 1.0) ** 0.5

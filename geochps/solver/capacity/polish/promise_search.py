@@ -8,7 +8,8 @@ import numpy as np
 
 from geochps.arrays import Floats, Ints
 from geochps.solver.capacity.cost_table import FIT, CostTable, Nearness, TablePlan
-from geochps.solver.capacity.polish.split_points import Moves, SplitSearch
+from geochps.solver.capacity.polish.site_moves import Moves
+from geochps.solver.capacity.polish.split_points import SplitSearch
 from geochps.solver.capacity.polish.transport import at_toll, transport
 from geochps.solver.harmony.rules import Rules
 from geochps.solver.model.budget import Budget

@@ -1,23 +1,19 @@
 """Harmony search with split points: every set of sites is judged by its transport problem."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from geochps.arrays import Floats, Ints, least_of_each
-from geochps.jit import int64, kernel
+from geochps.arrays import Floats, Ints, groups, least_of_each
 from geochps.solver.capacity.cost_table import FIT, CostTable, Nearness, TablePlan
 from geochps.solver.capacity.polish.replacement import (
     MOST_REPLACED,
     Opening,
-    cost_at,
-    holder_of,
-    may_replace,
     opening_of,
     region_of,
     replace_sites,
-    set_open,
 )
+from geochps.solver.capacity.polish.site_moves import Choices, Moves, judge_moves, make_moves
 from geochps.solver.capacity.polish.transport import priced_costs, transport
 from geochps.solver.harmony.random_streams import new_stream
 from geochps.solver.harmony.rules import Rules
@@ -26,98 +22,10 @@ from geochps.solver.model.budget import Budget
 _MOST_FAILURES, _MOST_MOVES, _MOST_STRANDED = 3, 50, 8
 
 
-class _Choices(NamedTuple):
-    """Each point's two least priced costs, and the weight out of reach with each."""
-
-    first: Floats
-    second: Floats
-    site: Ints
-    first_outside: Floats
-    second_outside: Floats
-
-
-class Moves(NamedTuple):
-    """new[k] takes the place of old[k]. One of the two may be -1, to add or to drop a site."""
-
-    old: Ints
-    new: Ints
-    change: Floats  # the least that the value can change by, tolls included
-    outside: Floats  # about how the weight out of reach changes
-    price: Floats  # for the new site's room
-
-    def take(self, some: Ints | slice) -> "Moves":
-        return Moves._make(part[some] for part in self)
-
-
-@kernel
-def _judge_moves(table: CostTable, opening: Opening, choices: _Choices, moves: Moves) -> None:
-    """At the prices of the sites that stay. The new one starts from the price of the old."""
-    toll = opening.toll[0]
-    for k in range(len(moves.new)):
-        site = int64(moves.new[k])
-        holder = holder_of(table, opening, site) if site >= 0 else -1
-        leaving = moves.old[k] = holder if holder >= 0 else moves.old[k]
-        moves.change[k] = np.inf
-        if not may_replace(table, opening, int64(leaving), site):
-            continue
-        room = table.capacity[site] if site >= 0 else 0.0
-        fixed, price, is_like = table.site_cost[site] if site >= 0 else 0.0, 0.0, site < 0
-        if leaving >= 0:
-            price, is_like = opening.price[leaving], is_like or room == table.capacity[leaving]
-            fixed += (price * table.capacity[leaving] if price else 0.0) - table.site_cost[leaving]
-        price, low, high, best = price * (room < np.inf), 0.0, np.inf, -np.inf
-        for _ in range(1 if is_like or room == np.inf else 4):
-            total, gain, drawn, outside = fixed - (price * room if price else 0.0), 0.0, 0.0, 0.0
-            for point in range(len(table.load)):
-                is_left = choices.site[point] == leaving
-                other = choices.second[point] if is_left else choices.first[point]
-                cost = cost_at(table, site, point, toll) if site >= 0 else np.inf
-                saved = max(other - cost - price * table.load[point], 0.0)
-                total += other - choices.first[point]
-                gain, drawn = gain + saved, drawn + (saved > 0) * table.load[point]
-                if toll > 0 and (is_left or saved > 0):
-                    outside -= choices.first_outside[point]
-                    outside += (
-                        table.promise.outside[table.row[site], point]
-                        if saved > 0
-                        else choices.second_outside[point]
-                    )
-            if total - gain > best:
-                best, moves.price[k], moves.outside[k] = total - gain, price, outside
-            # Any price gives a bound, and the best is that at which the site just fills.
-            low, high = (price, high) if drawn > room else (low, price)
-            if high == 0 or (best >= 0 and not toll):
-                break
-            price = (
-                price + 2 * gain / drawn * (1 - room / drawn)
-                if high == np.inf
-                else (low + high) / 2
-            )
-        moves.change[k] = best
-
-
-@kernel
-def _make_moves(table: CostTable, opening: Opening, moves: Moves, spare: float) -> None:
-    """Those that are still allowed after the earlier ones, and that leave room for the load."""
-    for k in range(len(moves.new)):
-        old, new = int64(moves.old[k]), int64(moves.new[k])
-        gained = (table.capacity[new] if new >= 0 else 0.0) - (
-            table.capacity[old] if old >= 0 else 0.0
-        )
-        is_held = old < 0 or opening.is_open[old]
-        if is_held and may_replace(table, opening, old, new) and not gained < min(-spare, 0.0):
-            spare += gained
-            if old >= 0:
-                set_open(table, opening, old, False)
-            if new >= 0:
-                set_open(table, opening, new, True)
-                opening.price[new] = moves.price[k]
-
-
 class SplitSearch:
     """One thread's search. `work` counts what it has done."""
 
-    nearby = 24  # the places that a site tries round its own
+    nearby = 40  # the places that a site tries round its own
 
     def __init__(self, table: CostTable, near: Nearness, budget: Budget) -> None:
         self._table, self._near, self._budget = table, near, budget
@@ -185,13 +93,9 @@ class SplitSearch:
     def _moved(self, plan: TablePlan, pool: Ints) -> TablePlan | None:
         """A better plan with some sites moved. Moves may spoil each other, so try fewer."""
         table, opening, spare = self._table, self._opening(plan), self._spare(plan.sites)
-        moves = self._promising(plan._replace(price=opening.price), opening, pool)
-        count = len(moves.old)
-        batches = [slice(count >> k) for k in range(count.bit_length())]
-        batches += [slice(k, k + 1) for k in range(1, min(count, _MOST_FAILURES))]
-        for batch in batches:
+        for moves in self._batches(plan, opening, pool):
             tried = opening_of(table, plan, opening.server)
-            _make_moves(table, tried, moves.take(batch), spare)
+            make_moves(table, tried, moves, spare)
             other = self._tried(np.flatnonzero(tried.is_open), tried.price)
             if (other.excess, self._merit(other) + 1e-12 * other.value) < (
                 plan.excess,
@@ -200,7 +104,16 @@ class SplitSearch:
                 return other
         return None
 
-    def _choices(self, plan: TablePlan) -> _Choices:
+    def _batches(self, plan: TablePlan, opening: Opening, pool: Ints) -> Iterator[Moves]:
+        moves = self._promising(plan._replace(price=opening.price), opening, pool)
+        count = len(moves.old)
+        yield from (moves.take(slice(count >> k)) for k in range(count.bit_length()))
+        # Where sites are full the prices promise too much, and the best moves may all fail.
+        if count and plan.price.any() and len((sure := self._recentring(plan)).old):
+            yield sure
+        yield from (moves.take(slice(k, k + 1)) for k in range(1, min(count, _MOST_FAILURES)))
+
+    def _choices(self, plan: TablePlan) -> Choices:
         table = self._table
         dearest = table.ceiling + plan.toll * table.promise.weight
         priced = np.minimum(priced_costs(table, plan), dearest)
@@ -211,7 +124,7 @@ class SplitSearch:
             outside = [
                 table.outside_of(plan.sites[x], points) for x in (best, priced.argmin(axis=0))
             ]
-        return _Choices(first, priced.min(axis=0), plan.sites[best], *outside)
+        return Choices(first, priced.min(axis=0), plan.sites[best], *outside)
 
     def _listed(self, points: Ints) -> tuple[Ints, Ints]:
         """The sites nearest to each point, and beside each the position of that point."""
@@ -239,16 +152,38 @@ class SplitSearch:
                 [*new, added, np.full(len(dropped), -1)],
             )
         old_ones, new_ones = (np.concatenate(part).astype(np.int64) for part in (old, new))
+        order = np.argsort(old_ones, kind="stable")
+        old_ones, new_ones = old_ones[order], new_ones[order]
         if (spare := self._spare(sites)) < np.inf:
             room = np.append(table.capacity, 0.0)
             fits = room[new_ones] - room[old_ones] >= min(-spare, 0.0)
             old_ones, new_ones = old_ones[fits], new_ones[fits]
         moves = Moves(old_ones, new_ones, *np.zeros((3, len(new_ones))))
-        _judge_moves(table, opening, choices, moves)
-        self.work += (len(new_ones) + 8 * len(sites)) * len(table.load) + 200_000
+        judge_moves(table, opening, choices, moves, *np.empty((2, len(table.load))))
+        self.work += (len(new_ones) // 2 + 12 * len(sites)) * len(table.load) + 200_000
         change = self._expected(plan, moves)
         # One move for each site, and one addition beside each.
         key = np.where(moves.old < 0, len(table.kind) + opening.server[home[moves.new]], moves.old)
         best = least_of_each(key, change)
         best = best[change[best] < -1e-10 * plan.value]
         return moves.take(best[np.argsort(change[best], kind="stable")])
+
+    def _recentring(self, plan: TablePlan) -> Moves:
+        """To nearby places that serve each site's own points better, which is sure to pay."""
+        table, (point, server, share) = self._table, plan.flows
+        old, new = list[int](), list[int]()
+        for lines in groups(server):
+            site, points = server[lines[0]], point[lines]
+            nearby = np.append(site, self._listed(self._near.home[[site]])[0])
+            nearby = nearby[table.capacity[nearby] >= share[lines] @ table.load[points] / FIT**4]
+            paid = table.cost_of(nearby[:, None], points)
+            paid += plan.toll and plan.toll * table.outside_of(nearby[:, None], points)
+            if (
+                len(nearby)
+                and (best := nearby[(paid @ share[lines] + table.site_cost[nearby]).argmin()])
+                != site
+            ):
+                old, new = [*old, site], [*new, best]
+            self.work += 5 * paid.size + 50_000
+        sites = np.array([old, new], np.int64)
+        return Moves(*sites, np.zeros(len(old)), np.zeros(len(old)), plan.price[sites[0]])
