@@ -212,7 +212,8 @@ def _filled(terms: Terms, share: float) -> Terms:
 def _sizes(sizes: Any) -> Sizes:
     """From a DataFrame, a mapping of columns, mappings that are rows, or rows of numbers."""
     if isinstance(sizes, list | tuple) and sizes and all(isinstance(row, Mapping) for row in sizes):
-        sizes = {key: [row.get(key, 0) for row in sizes] for key in set().union(*sizes)}
+        is_whole = all("capacity" in row for row in sizes)
+        sizes = {key: [row.get(key, 0) for row in sizes] for key in set().union(*sizes) if is_whole}
     if hasattr(sizes, "keys"):
         if unknown := sorted(map(str, set(sizes.keys()) - {"size", *_SIZE_COLUMNS})):
             raise InputError(

@@ -19,6 +19,7 @@ from geochps.solver.capacity.formulation import (
 from geochps.solver.combined_costs import CustomerCosts, Misses
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.cost_sources import Costs, nearest
+from geochps.solver.model.incumbent import all_whole
 from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
@@ -59,11 +60,8 @@ def formulate(problem: Problem, goal: Median) -> tuple[Formulation, csr_array]:
     costs, service = member_costs(problem, members, problem.allowed_costs, reach), None
     if terms.service is not None and terms.within is not None:
         misses = Misses(terms.within_costs or problem.costs, terms.within)
-        # Shares that are typed in decimals must be met by weights that add up to just them.
-        allowance = weight.sum() - (terms.service - 1e-13) * problem.weights.sum()
-        service = ServiceTerms(
-            member_costs(problem, members, misses, np.inf), weight, float(allowance)
-        )
+        allowance = _allowance(problem, terms.service, float(weight.sum()))
+        service = ServiceTerms(member_costs(problem, members, misses, np.inf), weight, allowance)
     reach = np.inf if problem.customers_span_places else reach  # it holds for each member
     model = Formulation(
         costs, points, sites, Limits(0, 0, 0, 0), reach, not terms.split, service=service
@@ -71,6 +69,18 @@ def formulate(problem: Problem, goal: Median) -> tuple[Formulation, csr_array]:
     if goal.needs_reach:
         model = model.optional(weight, weight=0 * weight, total=float(weight.sum()))
     return model, members
+
+
+def _allowance(problem: Problem, service: float, served: float) -> float:
+    """Of the weight that can be served, that which may be out of reach."""
+    weights = problem.weights
+    # A share that is typed in decimals must be met by weights that add up to just that.
+    rounding = 1e-13 * float(weights.sum())
+    allowance = served - service * float(weights.sum()) + rounding
+    if problem.terms.split or not all_whole(weights) or not 0 < weights.sum() < 1e12:
+        return allowance
+    step = int(np.gcd.reduce(weights.astype(np.int64)))  # whole points miss by a multiple of it
+    return step * (allowance // step) + rounding
 
 
 def member_costs(problem: Problem, members: csr_array, costs: Costs, reach: float) -> Costs:

@@ -11,74 +11,24 @@ from scipy.optimize import linprog
 
 from geochps.solver import Budget, Search
 from geochps.solver.capacity.aggregated_search import AggregatedSearch
-from geochps.solver.capacity.bound.fixing import value_sites
 from geochps.solver.capacity.bound.tree import Tree
 from geochps.solver.capacity.bound.tree_node import TreeNode
-from geochps.solver.capacity.bound.worth import all_multipliers, subproblem
-from geochps.solver.capacity.cost_table import CLOSABLE, KEPT, NEW, Limits, nearness, table_of
+from geochps.solver.capacity.cost_table import KEPT, NEW, Limits, nearness, table_of
 from geochps.solver.capacity.direct import SearchSettings
 from geochps.solver.capacity.formulation import Formulation, Points, site_terms
 from geochps.solver.capacity.full_pricing import price_all_sites
 from geochps.solver.capacity.polish.transport import dual_value, transport
 from geochps.solver.capacity.table_search import TableSearch
 from geochps.solver.model.cost_sources import MatrixCosts
+from tests.solver.capacity.tables import (
+    allowed_sets,
+    best_split,
+    best_whole,
+    random_table,
+    valued_at,
+)
 
 seeds = st.integers(0, 10**6)
-
-
-def random_table(seed, points=6, sites=5):
-    random = np.random.default_rng(seed)
-    cost = random.integers(0, 20, (sites, points)) + random.random((sites, points)) * (seed % 2)
-    cost[random.random(cost.shape) < 0.1] = np.inf
-    load = random.integers(0, 8, points).astype(float)
-    capacity = np.ceil(load.sum() * random.uniform(0.3, 0.8, sites))
-    kind = np.append(random.choice([KEPT, CLOSABLE], 2), [NEW] * (sites - 2)).astype(np.int8)
-    most_new, fewest = int(random.integers(1, 3)), int(random.integers(0, 2))
-    limits = Limits(most_new, int(CLOSABLE in kind and seed % 3 == 0), fewest, most_new + 1)
-    return table_of(cost, load, capacity, random.integers(0, 12, sites) * 1.0, kind, limits, 1e4)
-
-
-def valued_at(table, whole, multiplier, price=None):
-    sub = subproblem(table, whole)
-    price = np.zeros(len(table.kind)) if price is None else price
-    return value_sites(sub, all_multipliers(sub, multiplier), price)
-
-
-def allowed_sets(table):
-    for is_open in map(np.array, itertools.product([False, True], repeat=len(table.kind))):
-        _, closable, new = np.bincount(table.kind[is_open], minlength=3)
-        limits = table.limits
-        if (
-            is_open[table.kind == KEPT].all()
-            and new <= limits.most_new
-            and closable >= limits.fewest_closable
-            and limits.fewest <= closable + new <= limits.most
-        ):
-            yield np.flatnonzero(is_open)
-
-
-def best_split(table, sites):
-    cost, count = table.cost[sites], len(table.load)
-    if not len(sites):
-        return np.inf
-    found = linprog(
-        np.where(np.isfinite(cost), cost, 0).ravel(),
-        A_ub=np.kron(np.eye(len(sites)), table.load),
-        b_ub=table.capacity[sites],
-        A_eq=np.tile(np.eye(count), len(sites)),
-        b_eq=np.ones(count),
-        bounds=[(0, int(routed)) for routed in np.isfinite(cost).ravel()],
-    )
-    return found.fun + table.site_cost[sites].sum() if found.success else np.inf
-
-
-def best_whole(table, sites):
-    count = len(table.load)
-    server = sites[np.indices([len(sites)] * count).reshape(count, -1).T]
-    used = ((server[:, :, None] == sites) * table.load[:, None]).sum(axis=1)
-    values = table.cost[server, np.arange(count)].sum(axis=1)
-    fits = (used <= table.capacity[sites]).all(axis=1)
-    return values[fits].min(initial=np.inf) + table.site_cost[sites].sum()
 
 
 @given(seeds, st.booleans())

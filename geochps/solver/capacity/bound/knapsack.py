@@ -33,7 +33,7 @@ def empty_items(count: int, core: int = 48) -> Items:
 
 @subroutine
 def _find_break(items: Items, first: int, count: int, room: float) -> tuple[int, float]:
-    """From `first` on, list the items of highest ratio that fit. Returns their end, and the room."""
+    """From `first` on, list the best items that fit. Returns their end, and the room left."""
     order, ratio, low, high = items.order, items.ratio, first, count
     while low < high:
         middle = (low + high) // 2

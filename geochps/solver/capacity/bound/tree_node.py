@@ -43,7 +43,8 @@ class TreeNode:
         sites, points = table.shape
         self.table, self.bound, self.work = table, 0.0, 0
         self.sub = sub = subproblem(table, whole)
-        self._home, self._district = near[1:] if near else np.zeros((2, sites), np.int64)
+        anywhere: Ints = np.zeros(sites, np.int64)
+        self._home, self._district = (near.home, near.district) if near else (anywhere, anywhere)
         self.settled_at, self._core_growth, self._chosen_count = np.full(points, -1), 1.0, 0
         self.to_open = np.zeros(sites)  # as last valued
         self.was_allocated = False  # whether the transport problem of its sites has been solved
@@ -136,7 +137,7 @@ class TreeNode:
             self._step(target, cutoff, steps)
             self._value()
             assert self.valuation is not None
-            missed = self.volume.state[BOUND] - self.valuation.bound
+            missed = float(self.volume.state[BOUND]) - self.valuation.bound
             if missed > 0.2 * abs(target - self._highest) and self._core_growth < 8:
                 # The steps leaned on sites that they did not see, so they have not stalled yet.
                 self._core_growth, self.history = 1.5 * self._core_growth, self.history[-1:]
@@ -362,6 +363,15 @@ class TreeNode:
             sides = with_area(counts, area)
             return [self.child(none, area), *(self._with_counts(side, True) for side in sides)]
         doubt = np.minimum(self.volume.share, 1 - self.volume.share)[free]
+        if self.sub.whole and (point := self._doubtful_reach(doubt.max(initial=0.0))) is not None:
+            is_far = (
+                self.table.outside_of(np.arange(len(self.price)), np.full(len(self.price), point))
+                > 0
+            )
+            children = [self.child(none, none), self.child(none, none)]
+            for child, barred in zip(children, (is_far, ~is_far), strict=True):
+                child._drop(point, barred)
+            return children
         pair = self._doubtful_pair() if self.sub.whole and doubt.max(initial=0.0) < 0.03 else None
         if pair is None:
             site = free[[doubt.argmax()]]
@@ -373,6 +383,19 @@ class TreeNode:
         with_it._drop(point, np.ones(len(self.price), np.bool_))
         without._drop(point, np.arange(len(self.price)) == server)
         return [without, with_it]
+
+    def _doubtful_reach(self, site_doubt: float) -> int | None:
+        """The point that the promise leaves most in doubt, if no site is more so."""
+        if self.flows is None or not self.toll or site_doubt > 0.1 or self.is_crowded:
+            return None
+        (point, site, share), count = self.flows, len(self._size)
+        outside = self.table.outside_of(site, point)
+        far, near = (
+            np.bincount(point, share * side, count) for side in (outside > 0, outside == 0)
+        )
+        doubt = np.minimum(far, near) * np.bincount(point, share * outside, count) / (far + 1e-9)
+        doubt[(np.minimum(far, near) < 0.1) | (self.settled_at >= 0)] = 0.0
+        return int(doubt.argmax()) if doubt.any() else None
 
     def _doubtful_pair(self) -> tuple[int, int] | None:
         is_live = np.zeros(len(self.price), np.bool_)

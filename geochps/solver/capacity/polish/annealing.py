@@ -34,6 +34,7 @@ from geochps.solver.capacity.polish.whole_points import (
     empty_workspace,
     enter,
     move,
+    spend_allowance,
 )
 from geochps.solver.harmony.random_streams import below, uniform
 from geochps.solver.harmony.rules import Rules
@@ -223,6 +224,10 @@ def _improvise_once(
         space.counts[SITES], space.counts[POINTS] = sites, points
         _fill(table, walk, region, space, stream)
         _polish(table, lists, walk, region, space)
+        if totals[_TOLL]:
+            spend_allowance(
+                table, region, space, allowance - totals[_OUTSIDE] + old_outside, stream
+            )
         for k in range(points):
             point = region.points[k]
             region.freed[k], opening.server[point] = (

@@ -186,4 +186,6 @@ class SplitSearch:
                 old, new = [*old, site], [*new, best]
             self.work += 5 * paid.size + 50_000
         sites = np.array([old, new], np.int64)
-        return Moves(*sites, np.zeros(len(old)), np.zeros(len(old)), plan.price[sites[0]])
+        return Moves(
+            sites[0], sites[1], np.zeros(len(old)), np.zeros(len(old)), plan.price[sites[0]]
+        )

@@ -18,6 +18,7 @@ from geochps.solver.capacity.polish.replacement import (
     may_replace,
     set_open,
 )
+from geochps.solver.harmony.random_streams import below, uniform
 from geochps.solver.model.cost_lists import Lists
 
 SLOTS = 16
@@ -188,6 +189,31 @@ def _recentre(
     region.sites[slot] = best
     copy_site(table, region, space, slot, toll)
     return True
+
+
+@subroutine
+def spend_allowance(
+    table: CostTable, region: Region, space: Workspace, allowance: float, stream: Ints
+) -> None:
+    """A toll keeps all points of one rate in reach, or none. Send some out while the promise holds.
+
+    `allowance` is the region's own.
+    """
+    count, outside = space.counts[POINTS], table.promise.outside
+    for k in range(count):
+        allowance -= outside[table.row[region.sites[space.slot[k]]], region.points[k]]
+    first, stride = below(stream, count), 1 if uniform(stream) < 0.5 else count - 1
+    for turn in range(count * (allowance > 0)):
+        k = (first + turn * stride) % count
+        point, home = region.points[k], region.sites[space.slot[k]]
+        for slot in range(space.counts[SITES]):
+            site = region.sites[slot]
+            farther = outside[table.row[site], point] - outside[table.row[home], point]
+            fits = farther <= allowance and space.used[slot] + space.load[k] <= space.capacity[slot]
+            if fits and cost_at(table, site, point, 0.0) < cost_at(table, home, point, 0.0):
+                move(space, int64(k), int64(slot))
+                home, allowance = site, allowance - farther
+    space.counts[WORK] += 3 * count * space.counts[SITES]
 
 
 @subroutine
