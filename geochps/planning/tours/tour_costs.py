@@ -35,7 +35,7 @@ class TourCosts(DerivedCosts):
 
         with np.errstate(over="ignore"):  # A radius may be just short of infinite.
             leg = np.maximum(radius, 0.0) / self._legs * (1 + _SLACK)
-        reach = 2 * np.sqrt(np.maximum(leg - self._spread, 0.0)) * np.sqrt(leg + self._spread)
+            reach = 2 * np.sqrt(np.maximum(leg - self._spread, 0.0)) * np.sqrt(leg + self._spread)
         return self._costs.scan(sites, reach, visit_tours)
 
     def _of(self, round_trips: Floats, spread: Floats) -> Floats:
