@@ -94,9 +94,11 @@ class _Centers:
     def worst_trip(self, facilities: Ints, limit: float) -> float | None:
         """In an allocation to these that keeps that limit and all other terms, if one is found."""
         problem, least = self._problem, self._nearest_trips(facilities).max()
-        if least > limit or np.isinf(least):
+        hosts = problem.hosts[facilities]
+        if least > limit or np.isinf(least) or not np.isin(hosts[hosts >= 0], facilities).all():
             return None
-        if not (problem.may_fill or problem.customers_span_places or problem.terms.limit_costs):
+        is_tied = problem.customers_span_places or (problem.plots[facilities] >= 0).any()
+        if not (problem.may_fill or is_tied or problem.terms.limit_costs):
             return float(least)
         eased = replace(problem, terms=replace(problem.terms, max_trip=limit))
         with suppress(InputError):  # too many sites for the memory

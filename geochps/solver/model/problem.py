@@ -67,7 +67,8 @@ class Problem:
     def customers_span_places(self) -> bool:
         if self.terms.customer is None:
             return False
-        return bool(differs_in_group(self.terms.customer, self.allowed_costs.places()).any())
+        measures = filter(None, [self.allowed_costs, self.terms.within_costs])
+        return any(differs_in_group(self.terms.customer, x.places()).any() for x in measures)
 
     @cached_property
     def plots(self) -> Ints:
