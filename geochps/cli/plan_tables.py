@@ -19,16 +19,16 @@ if TYPE_CHECKING:
 
 MOST_SITES = 25
 Record = Mapping[str, Any]
+_ORDER = (
+    *("#", "Site", "Lat, lon", "Plan", "Size", "Demand", "Load", "Capacity", "Was", "Full"),
+    *("Mean trip", "Supply trip", "Cost", "Gain", "Loss"),
+)
 
 
 def show_plan(result: Result) -> None:
     terminal.say()
     terminal.say(headline(result), "bold")
-    if is_building := result.plan.is_new.any():
-        _show_new_sites(result)
-    keys = ("capacity", "site_cost", "supply_trip", "closed")
-    if not is_building or any(site.get(key) for site in result.site_records for key in keys):
-        _show_all_sites(result)
+    _show_sites(result)
     _show_figures(result)
     show_small_print(basis(result))
     for sentences, is_proved in (
@@ -52,24 +52,60 @@ def place(site: Record, heading: str) -> dict[str, str]:
     return {heading: words.site_name(site), "Lat, lon": f"{site['lat']:.5f}, {site['lon']:.5f}"}
 
 
-def _show_new_sites(result: Result) -> None:
-    def own(site: Record, text: str) -> str:
-        return f"see {site['enlarges']}" if site["enlarges"] else text
+def _show_sites(result: Result) -> None:
+    """In one table, if the terminal has room. Else the new sites, and then the terms of all."""
+    keys, texts = ("capacity", "site_cost", "supply_trip", "closed"), ["Site", "Plan", "Size"]
+    has_terms = any(site.get(key) for site in result.site_records for key in keys)
+    trips = _trip_rows(result)
+    new = trips[: len(result.site_tables[0].records)]
+    every = _term_rows(result) if has_terms or not new else []
+    both = [{**terms, **own} for terms, own in zip(every, trips, strict=False)]
+    both = [{key: row[key] for key in _ORDER if key in row} for row in both]
+    if new and 0 < len(both) <= MOST_SITES and terminal.has_room_for(both):
+        terminal.show_table(both, words=texts)
+        _explain_worth(result, new)
+    else:
+        if new:
+            _show_first(new, ["Site"], "sites.csv")
+            _explain_worth(result, new)
+        if len(every) > MOST_SITES:
+            every.sort(key=lambda row: (row["Plan"] == "stays", row["Plan"] == "opens"))
+        if every:
+            _show_first(every, texts, "summary.json")
+    if any(row["Was"] for row in every):
+        terminal.say(
+            f"Was: how full it is today{', limits ignored' * result.today.ignores_limits}.", "dim"
+        )
 
-    sites = result.site_tables[0].records
-    columns = sites, demand_texts(result), trip_texts(result), opening_texts(result)
-    rows = [
+
+def _trip_rows(result: Result) -> list[dict[str, str]]:
+    """By site, the new ones first."""
+
+    def own(site: Record, text: str) -> str:
+        if site.get("enlarges"):
+            return f"see {site['enlarges']}"
+        return "" if site.get("closed") else text
+
+    sites, worth = result.site_records, opening_texts(result)
+    places = [place(site, "Site") for site in sites[: len(worth)]]
+    places += [{"Lat, lon": ""}] * (len(sites) - len(worth))
+    worth += [("", "", "")] * (len(sites) - len(worth))
+    columns = sites, places, demand_texts(result), trip_texts(result), worth
+    return [
         {
             "#": site["label"],
-            **place(site, "Site"),
+            **where,
             "Demand": own(site, demand),
             "Mean trip": own(site, trip),
             "Gain": gain.replace(MISSING, ""),
             "Loss": loss.replace(MISSING, ""),
         }
-        for site, demand, trip, (_, gain, loss) in zip(*columns, strict=False)
+        for site, where, demand, trip, (_, gain, loss) in zip(*columns, strict=True)
     ]
-    _show_first(rows, ["Site"], "sites.csv")
+
+
+def _explain_worth(result: Result, rows: Sequence[Record]) -> None:
+    sites = result.site_tables[0].records
     name = words.objective_name(result).lower()
     plan = "the proposal" if result.best else "this plan"
     earlier = "the existing sites and those above" if result.has_before else "the sites above"
@@ -82,7 +118,7 @@ def _show_new_sites(result: Result) -> None:
     show_small_print(text for key, text in meanings.items() if any(row[key] for row in rows))
 
 
-def _show_all_sites(result: Result) -> None:
+def _term_rows(result: Result) -> list[dict[str, str]]:
     def cell(site: Record, key: str, kind: str) -> str:
         return "" if site.get(key) is None else words.value_text(site[key], kind, result)
 
@@ -104,13 +140,7 @@ def _show_all_sites(result: Result) -> None:
                 "Cost": cell(site, "site_cost", "money"),
             }
         )
-    if len(rows) > MOST_SITES:
-        rows.sort(key=lambda row: (row["Plan"] == "stays", row["Plan"] == "opens"))
-    _show_first(rows, ["Site", "Plan", "Size"], "summary.json")
-    if any(row["Was"] for row in rows):
-        terminal.say(
-            f"Was: how full it is today{', limits ignored' * result.today.ignores_limits}.", "dim"
-        )
+    return rows
 
 
 def _show_figures(result: Result) -> None:

@@ -55,6 +55,13 @@ def show_json(summary: Mapping[str, Any]) -> None:
     print(json.dumps(summary, indent=2, allow_nan=False), flush=True)
 
 
+def has_room_for(rows: Sequence[Mapping[str, object]]) -> bool:
+    """Whether their table fits with no cell folded."""
+    columns = [[key, *(row[key] for row in rows)] for key in rows[0]]
+    widths = [max(text(x).cell_len for x in cells) for cells in columns if any(cells[1:])]
+    return sum(widths) + 2 * (len(widths) - 1) <= console().width
+
+
 def show_table(rows: Sequence[Mapping[str, object]], *, words: Sequence[str] = ()) -> None:
     """Print rows under their keys, leaving out the columns that are empty throughout.
 
