@@ -7,6 +7,8 @@ from numbers import Integral, Real
 from geochps.errors import InputError
 from geochps.spelling import mention
 
+MOST_SIZES = 20  # that a new site may choose from
+
 
 def check_whole(name: str, value: object, least: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:

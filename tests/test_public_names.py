@@ -109,7 +109,7 @@ def test_the_members_of_results(study):
         mean_cost_before unit bound gap optimal warnings map save
         closed money notes allocation unserved supply_routes graph tours
     """)
-    solver_s_own = names("facilities facility_sizes allocation")
+    solver_s_own = names("facilities facility_sizes allocation is_slack")
     assert public(geochps.solve([[1]], 1)) - solver_s_own == names("""
         sites objective objective_before bound gap optimal unserved_weight warnings seconds stopped
         closed shortfall assignment sizes within_share

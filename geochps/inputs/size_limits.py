@@ -7,7 +7,6 @@ MAX_COLUMNS = 1_900  # they go on into a GeoPackage, which holds 2,000
 MAX_CELLS = 100_000_000  # rows x columns, or a raster window's width x height
 MAX_BYTES = 2_000_000_000  # of a text file, or of an archive once unpacked
 MAX_WEIGHT = 1e15
-MAX_SIZES = 50  # that a new site may choose from
 
 
 def check_shape(label: str, rows: int, columns: int = 1) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geochps.arrays import Floats
-from geochps.inputs import size_limits
+from geochps.checks import MOST_SIZES
 from geochps.inputs.formats.extensions import Source, read_source
 from geochps.inputs.layer import TRANSLATIONS
 from geochps.inputs.meaning.headers import words
@@ -48,9 +48,9 @@ def read_sizes(source: Source, options: ReadOptions, given: Mapping[str, object]
     """`given` has the plain options, which stand in for blanks, and those that name columns."""
     table, _ = read_source(source, "sizes", options)
     drop_remarks(table)
-    if len(table.rows) > size_limits.MAX_SIZES:
+    if len(table.rows) > MOST_SIZES:
         raise table.error(
-            f"it has {len(table.rows):,} rows, and `sizes` takes at most {size_limits.MAX_SIZES}. "
+            f"it has {len(table.rows):,} rows, and `sizes` takes at most {MOST_SIZES}. "
             "For plots with their own capacities and rents, use `candidates`."
         )
     columns = _columns(table, given)

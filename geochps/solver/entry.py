@@ -77,7 +77,7 @@ def _searched(
     if problem.favours_nearest(goal) and is_slack:
         with suppress(InputError):  # the other search may do with less memory
             if result := plain_if_it_fits(problem, count, search, budget, started):
-                return result
+                return result._replace(is_slack=True)
     from geochps.solver.capacity.out_of_reach import solve_within_reach
     from geochps.solver.capacity.service_level import solve_with_service
 
@@ -270,4 +270,5 @@ def _solution(
         sizes=sizes[new].tolist(),
         within_share=problem.within_share(lines),
         facility_sizes=sizes.tolist(),
+        is_slack=result.is_slack,
     )

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from geochps.arrays import Bools, Floats, Ints
-from geochps.checks import check_number, check_whole
+from geochps.checks import MOST_SIZES, check_number, check_whole
 from geochps.errors import InputError
 from geochps.solver.entry import solve
 from geochps.solver.harmony.ghs_parameters import GhsParameters
@@ -19,7 +19,7 @@ from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 from geochps.solver.model.solution import Solution
-from geochps.solver.model.terms import MOST_SIZES, Sizes, Terms
+from geochps.solver.model.terms import Sizes, Terms
 from geochps.solver.number_range import check_costs, check_weights, reach_in, read_markers
 from geochps.solver.objectives.cost import Cost
 from geochps.solver.objectives.coverage import Coverage

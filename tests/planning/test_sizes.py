@@ -1,6 +1,7 @@
 """Sizes, offers, annexes, required sites, headroom and a service level, through the public API."""
 
 import re
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,13 @@ import shapely
 from scipy.optimize import LinearConstraint, milp
 
 import geochps
+from geochps.cli import terminal
+from geochps.cli.plan_tables import show_plan
 from geochps.errors import InputError
 from geochps.planning.jobs import run_site
 from geochps.report.wording.consequences import business_case
 from geochps.report.wording.headlines import headline
+from geochps.solver import solve
 from tests.planning.road import at, road
 from tests.planning.test_terms import PLOTS, PORTS
 from tests.planning.test_verdicts import near, says
@@ -298,6 +302,33 @@ def test_a_promise_is_priced_and_those_outside_it_are_named():
     assert says(ask(geochps.sweep, p="0-2", target="80%", **options), "80%")
 
 
+def test_a_promise_that_the_plain_plan_keeps_is_priced_with_no_second_search():
+    with mock.patch("geochps.planning.judge.promise.solve", wraps=solve) as again:
+        slack = ask(p=1, service="40%", within="1.5km")
+        assert (slack.summary["service"]["cost_most"], again.call_count) == (0, 0)
+        assert slack.objective == ask(p=1).objective
+        # The median serves the far point, and the promise asks for the two that lie together.
+        options = {"demand": at(4, 5, 20, pallets=[100, 100, 150]), "existing": at(1), "p": 1}
+        bound = ask(service="50%", within="1.5km", **options)
+        assert again.call_count == 1
+    assert bound.summary["service"]["cost"] == near(bound.objective - ask(**options).objective)
+    assert bound.summary["service"]["cost"] > 0
+
+
+@pytest.mark.parametrize(("width", "times"), [(200, 1), (70, 2)])
+def test_the_terminal_lists_each_site_once_where_it_has_room(width, times, capsys, monkeypatch):
+    monkeypatch.setattr(terminal, "_FILE_WIDTH", width)
+    plots = at(10, name=["Mid"])
+    show_plan(
+        ask(candidates=plots, sizes=SIZES, **OWN | BY_MONEY | {"site_cost_column": None})._result
+    )
+    lines = capsys.readouterr().out.splitlines()
+    rows = [line for line in lines if line.startswith("1  Mid")]
+    assert len(rows) == times
+    assert re.search(r"opens +S +100 +200 +50%", rows[-1])
+    assert sum(line.startswith("A  West") for line in lines) == 1
+
+
 def test_a_required_site_opens_beside_the_best_of_the_rest():
     plots = at(5, 10, 19, 19, name=["Ours, north", "Mid", "End", "Twin"])
     options = {"existing": at(2), "candidates": plots}
@@ -321,6 +352,7 @@ def test_a_required_site_opens_beside_the_best_of_the_rest():
         ({"require": "Far"}, "too far from any street"),
         ({"require": "Mid, End"}, "Raise it to -p 2"),
         ({"require": "End, Twin", "p": 2}, "only one can open"),
+        ({"sizes": pd.DataFrame({"capacity": range(1, 22)})}, "takes at most 20"),
         ({"sizes": SIZES[["size", "cost"]]}, "no column 'capacity'"),
         ({"sizes": SIZES.assign(capacity=[0, 5])}, "capacity is 0 in row 0"),
         ({"sizes": SIZES.assign(cost=[None, 5])}, "'cost' is blank in row 0"),

@@ -7,6 +7,7 @@ from geochps.planning.judge.assessment import assess
 from geochps.planning.judge.service import Service
 from geochps.planning.terms.question import Question
 from geochps.solver import Budget, NoPlanError, Solution, solve
+from geochps.solver.model.incumbent import reporting_from
 
 
 class PromiseCost(NamedTuple):
@@ -27,14 +28,17 @@ def priced_promise(
     that keeps it all the same, which then takes its place."""
     if (promised := question.request.service) is None or budget.interrupted:
         return solution, None
-    free = Question(question.study.asked(service=None), question.column)
-    try:
-        best = solve(free.problem, p, free.search(seed), budget, solution.sites)
-    except NoPlanError:
-        return solution, None
-    rival = assess(free, Service(best), budget, weighs_sites=False)
-    share = rival.share_within
-    if not solution.optimal and best.objective <= solution.objective and (share or 0) >= promised:
+    best, share = solution, solution.within_share
+    if not solution.is_slack:
+        free = Question(question.study.asked(service=None), question.column)
+        try:
+            with reporting_from(None):
+                best = solve(free.problem, p, free.search(seed), budget, solution.sites)
+        except NoPlanError:
+            return solution, None
+        share = assess(free, Service(best), budget, weighs_sites=False).share_within
+    is_no_worse = best.objective <= solution.objective and (share or 0) >= promised
+    if is_no_worse and not (solution.optimal or solution.is_slack):
         bounds = [x for x in (solution.bound, best.bound) if x is not None]
         stopped = best.stopped if best.optimal else solution.stopped
         solution = replace(

@@ -56,8 +56,11 @@ def final_bound(bound: float, value: float, whole: bool) -> float:
 
 @contextmanager
 def reporting_from(total: float | None) -> Iterator[None]:
-    """Report each value as its distance from `total`; or, given None, report nothing."""
-    earlier = _total.set(total)
+    """Report each value as its distance from `total`; or, given None, report nothing.
+
+    Silence holds for the searches that run within it too.
+    """
+    earlier = _total.set(None if _total.get() is None else total)
     try:
         yield
     finally:

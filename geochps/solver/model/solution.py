@@ -20,9 +20,8 @@ class SearchResult(NamedTuple):
     bound: float | None = None  # equal to the objective only if that is proved
     ran_out: bool = False  # of time
     warning: str = ""
-    sizes: "Ints | None" = (
-        None  # beside the facilities, or -1. None: the largest, where they have one
-    )
+    sizes: "Ints | None" = None  # beside the facilities, or -1. None: the largest
+    is_slack: bool = False  # see Solution
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,8 @@ class Solution:
         within_share: With a service level, the share of the weight that is served within reach.
         facilities, facility_sizes, allocation: The open sites, their sizes and who serves whom,
             in the solver's own numbering.
+        is_slack: The plan was found with no regard to the limits and the service level, and keeps
+            them all the same. So its bound holds without them.
     """
 
     sites: list[int]
@@ -65,6 +66,7 @@ class Solution:
     sizes: list[int] = field(default_factory=list)
     within_share: float | None = None
     facility_sizes: list[int] = field(default_factory=list, repr=False, compare=False)
+    is_slack: bool = field(default=False, repr=False, compare=False)
 
     @property
     def assignment(self) -> "csr_array":

@@ -8,7 +8,6 @@ from geochps.arrays import Bools, Floats, Ints
 if TYPE_CHECKING:
     from geochps.solver.model.cost_sources import Costs
 
-MOST_SIZES = 20
 _BY_FACILITY = "capacity", "supply_cost", "site_cost", "handling_cost", "sized", "plot", "require"
 
 

@@ -10,8 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import geochps
-from geochps.solver import NoPlanError
+from geochps.solver import Budget, NoPlanError, Problem, Search, Terms, solve
 from geochps.solver.capacity import direct
+from geochps.solver.model.cost_sources import MatrixCosts
+from geochps.solver.model.incumbent import report, reporting_from
 from tests.solver.capacity.offer_cases import OfferOracle, with_offers
 
 seeds = st.integers(0, 10**6)
@@ -106,6 +108,29 @@ def test_a_share_that_is_met_exactly_is_kept():
         weights=[0.1] * 10,
     )
     assert solution.within_share >= 0.7
+
+
+def test_what_a_refusal_advises_builds_once_on_each_plot():
+    with pytest.raises(NoPlanError) as refusal:
+        geochps.solve(LINE, 2, max_trip=1, plots=[0] * 9)
+    assert refusal.value.least_p is None  # only one site can ever open
+    assert refusal.value.least_trip >= 4
+
+
+def test_a_customer_s_places_may_differ_only_in_the_measure_of_the_reach():
+    costs, reach = np.array([[1.0, 2], [1, 2]]), np.array([[0.0, 0], [9, 0]])
+    terms = Terms(customer=np.zeros(2, int), service=1, within=1, within_costs=MatrixCosts(reach))
+    problem = Problem(MatrixCosts(costs), np.ones(2), np.arange(0), np.arange(2), terms)
+    assert solve(problem, 1, Search(), Budget()).sites == [1]
+
+
+def test_a_silent_search_keeps_the_searches_within_it_silent(caplog):
+    with caplog.at_level("DEBUG", "geochps.progress"):
+        with reporting_from(None), reporting_from(0.0):
+            report(2.0, 1.0)
+        assert not caplog.messages
+        report(2.0, 1.0)
+    assert len(caplog.messages) == 1
 
 
 @pytest.mark.parametrize(
