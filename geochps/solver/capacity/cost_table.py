@@ -175,9 +175,10 @@ class TablePlan(NamedTuple):
 def scored(
     table: CostTable, sites: Ints, flows: Flows, price: Floats, toll: float = 0.0
 ) -> TablePlan:
-    """A plan whose value and excess are worked out afresh from its flows."""
-    cost = table.cost_of(flows.site, flows.point)
-    routed = np.isfinite(cost)
+    """A plan whose value and excess are worked out afresh. A closed site serves nobody."""
+    cost, is_open = table.cost_of(flows.site, flows.point), np.zeros(len(table.kind), np.bool_)
+    is_open[sites] = True
+    routed = np.isfinite(cost) & is_open[flows.site]
     flows = flows.take(routed)
     used = np.bincount(flows.site, flows.share * table.load[flows.point], len(table.capacity))
     stranded = np.bincount(flows.point, minlength=len(table.load)) == 0

@@ -71,6 +71,13 @@ def test_an_annex_and_its_site_share_one_customer():
     assert solution.assignment.toarray().tolist() == [[1, 0, 0]]
 
 
+def test_a_site_does_not_serve_both_as_it_is_and_as_enlarged():
+    terms = {"existing": [0, 2], "capacities": [5.2, 5.2, 2.2], "site_costs": [0, 0, 0]}
+    terms |= {"weights": [3, 5], "loads": [6, 5], "plots": [0, 0, -1]}
+    with pytest.raises(NoPlanError, match="No plan exists"):  # 6 + 5 is over 5.2 + 5.2
+        geochps.solve([[3, 3, 1], [0, 0, 0]], 1, prove=True, **terms)
+
+
 def test_where_prices_do_not_steer_each_site_takes_the_least_size_that_holds_its_load():
     weights = [5, 0, 0, 0, 0, 0, 0, 0, 12]
     solution = geochps.solve(LINE, 2, weights=weights, sizes={"capacity": [40, 6, 12]})
