@@ -29,10 +29,7 @@ def compare(
     with showing_progress():
         from geochps.report.files.folder import check_folder, noting
 
-        study = read_study(file)
-        tables = (study.keys, *study.options.values(), *study.futures.values())
-        named = [x for table in tables for x in table.values() if isinstance(x, Path)]
-        check_folder(output.out, [study.path, *named])
+        check_folder(output.out, read_study(file).paths)
         comparison = geochps.compare(file, scheduler=scheduler)
         with noting() as of_files:
             comparison.save(output.out)

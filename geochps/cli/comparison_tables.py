@@ -33,7 +33,8 @@ def show_comparison(comparison: ComparisonResult) -> None:
     for row in rows:
         terminal.say(f"{row.name}: {row.deeds}")
     _show_futures(comparison)
-    show_small_print([words.futures_legend(comparison), *basis(comparison.shown)])
+    legends = words.futures_legend(comparison), words.payback_legend(comparison)
+    show_small_print([*filter(None, legends), *basis(comparison.shown)])
     terminal.say()
     terminal.say(decision(comparison), "bold")
     for sentence in grounds(comparison):

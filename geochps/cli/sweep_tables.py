@@ -80,6 +80,7 @@ def _bar(gain: float | None, largest: float) -> str:
 def _legend(plans: list[Result]) -> list[str]:
     first, name = plans[0], words.objective_name(plans[0]).lower()
     start = ", or today's sites" if first.objective_before is not None else ""
+    start += ", reassigned" * bool(start and first.today is not first.reassigned)
     sentences = [f"Gain in {name}, against the next smaller plan here{start}."]
     if any(plan.today.ignores_limits for plan in plans):
         sentences.append("The row for now ignores the limits.")

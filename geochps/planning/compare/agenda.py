@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from geochps.errors import InputError
+from geochps.options import as_tuple
 from geochps.planning.compare.changeable import TRIP_PRICES, check_keys
 from geochps.planning.jobs import check_one_scenario, check_p
 from geochps.planning.option_groups.signatures import SiteArguments
@@ -82,8 +83,18 @@ class Agenda:
             try:
                 yield
             except InputError as error:
+                if error.args == self._fault_at_the_top():
+                    raise
                 where = f'{self.file.where(kind, name)}, {kind[:-1]} "{name}"'
                 raise InputError(f"{where}: {error.args[0]}") from None
+
+    def _fault_at_the_top(self) -> tuple[object, ...]:
+        """It counts only where an option does not mend it."""
+        try:
+            self._request()
+        except InputError as error:
+            return error.args
+        return ()
 
     def _request(self, *tables: Keywords) -> Request:
         keywords: Keywords = {"study": self.file.path, **self._top}
@@ -136,13 +147,7 @@ class Agenda:
     def _own_p(self) -> int | None:
         """Of a sweep's range, the most."""
         p = self.file.keys.get("p")
-        return (
-            max(parse_ranges(p, "`p`"))
-            if isinstance(p, str)
-            else max(p)
-            if isinstance(p, list)
-            else p
-        )
+        return max(parse_ranges(p, "`p`") if isinstance(p, str) else as_tuple(p), default=None)
 
     def _as_served(self, keys: Keywords, request: Request) -> Request:
         if not request.has_any("served_by_column"):

@@ -17,7 +17,7 @@ class Ranking(NamedTuple):
 
     order: list[str]  # from the best on
     regrets: dict[str, float]  # how much worse each one's objective is than the best
-    tied: list[str]  # those, but for the best, whose regret is within their proved gap
+    tied: list[str]  # those, but for the best, whose regret is within their gap and the best's
 
     @property
     def best(self) -> str | None:
@@ -28,7 +28,7 @@ class Ranking(NamedTuple):
 
 
 def ranked(standings: Mapping[str, Standing]) -> Ranking:
-    """Only the gap of the one behind matters: a longer search could only help the one ahead."""
+    """With no bound, one that is behind may be anywhere, and the best has no gap to add."""
     costs = {
         name: x.plan.question.goal.sense * x.objective for name, x in standings.items() if x.counts
     }
@@ -36,7 +36,8 @@ def ranked(standings: Mapping[str, Standing]) -> Ranking:
     rounding = _SAME * abs(least)
     regrets = {name: x - least if x - least > rounding else 0.0 for name, x in costs.items()}
     order = sorted(regrets, key=regrets.__getitem__)
-    tied = [name for name in order[1:] if regrets[name] <= standings[name].doubt + rounding]
+    slack = rounding + sum(filter(math.isfinite, (standings[name].doubt for name in order[:1])))
+    tied = [name for name in order[1:] if regrets[name] <= standings[name].doubt + slack]
     return Ranking(order, regrets, tied)
 
 

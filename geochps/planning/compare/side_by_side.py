@@ -114,7 +114,7 @@ class ComparisonResult:
 
     @property
     def loses_in(self) -> list[str]:
-        """The futures in which the recommended option is proved behind another that counts."""
+        """The futures in which the recommended option is behind another, and not in a tie."""
         best = self.recommended
         return [name for name, x in self.rankings.items() if best and x.best and x.is_behind(best)]
 
@@ -163,6 +163,15 @@ class ComparisonResult:
         if not (self.today and standing and standing.counts):
             return None
         return self.results[name].gain(self.today.objective, standing.objective)
+
+    @property
+    def lead_of_today(self) -> float:
+        """Over the best option. Today's sites may have one only if no option keeps them."""
+        kept, best = self.reassigned, self.recommended
+        if not (kept and best) or kept.ignores_limits or not self.results[best].plan.changes_sites:
+            return 0.0
+        lead = self.results[best].gain(self.standings[best].objective, kept.objective) or 0.0
+        return lead if lead > 1e-9 * abs(kept.objective) else 0.0
 
     def _shared(self, of: Callable[[Result], tuple[str, ...]]) -> tuple[str, ...]:
         """Each sentence once. One that holds only for some options names them."""

@@ -58,6 +58,12 @@ class StudyFile:
     options: dict[str, Keywords] = field(default_factory=dict)
     futures: dict[str, Keywords] = field(default_factory=dict)
 
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        """Its own, and those that it names."""
+        tables = self.keys, *self.options.values(), *self.futures.values()
+        return self.path, *(x for table in tables for x in table.values() if isinstance(x, Path))
+
     def where(self, *key: str) -> str:
         """As "study.toml, line 7", for ("p",) or ("options", "Add one", "p")."""
         known = (key[:length] for length in range(len(key), 0, -1))

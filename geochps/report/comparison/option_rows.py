@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from geochps.report.comparison.recommendation import apart, fault_text, measured, quoted
-from geochps.report.wording.figure_text import count_text, list_text, share_text
+from geochps.report.comparison.recommendation import apart, deeds_text, fault_text, measured, quoted
+from geochps.report.wording.figure_text import share_text
 from geochps.report.wording.money_and_tours import horizon_text
 from geochps.report.wording.plan_figures import column_of, objective_name, value_text
 from geochps.report.wording.proofs import gap_cell
@@ -13,9 +13,7 @@ from geochps.text.units import MISSING, amount_text
 
 if TYPE_CHECKING:
     from geochps.planning.compare.side_by_side import ComparisonResult, Entry
-    from geochps.planning.result import Result
 
-_MOST_NAMED = 2
 Tone = Literal["", "best", "better", "worse", "amiss"]
 
 
@@ -111,37 +109,8 @@ def _deeds(entry: Entry, comparison: ComparisonResult) -> str:
         is_idle = not (result.plan.changes_sites or result.is_today)
         why = "no change of sites helps" if result.proof.optimal else "no better one was found"
         return f"The same plan as {quoted([twin])}{f': {why}' * is_idle}."
-    if result.plan.changes_sites:
-        text = _changes(result)
-    elif result.plan is result.today or result.today is result.reassigned:
-        text = "changes nothing"
-    else:
-        text = "keeps the sites, and shares out the demand anew"
-    text = ", and ".join(filter(None, [text, fault_text(standing)]))
+    text = ", and ".join(filter(None, [deeds_text(result), fault_text(standing)]))
     return f"{text[0].upper()}{text[1:]}."
-
-
-def _changes(result: Result) -> str:
-    records = {site["label"]: site for site in result.site_records}
-
-    def called(label: str) -> str:
-        site = records[label]
-        name = site["name"] or site["street"] or f"site {label}"
-        return f"{name} ({site['size']})" if site.get("size") else str(name)
-
-    opened, closed, moved = result.changes
-    annexes = [label for label, site in records.items() if site.get("enlarges")]
-    deeds = {
-        "enlarges": [called(records[label]["enlarges"]) for label in annexes],
-        "opens": [called(label) for label in opened if label not in annexes],
-        "moves": [f"{called(old)} to {called(new)}" for old, new, _ in moved],
-        "closes": [called(label) for label in closed],
-    }
-    return ", ".join(f"{verb} {_listed(names)}" for verb, names in deeds.items() if names)
-
-
-def _listed(sites: list[str]) -> str:
-    return list_text(sites) if len(sites) <= _MOST_NAMED else count_text(len(sites), "site")
 
 
 def future_cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableCell]:
@@ -167,15 +136,23 @@ def future_cells(entry: Entry, comparison: ComparisonResult) -> dict[str, TableC
     return cells
 
 
+def payback_legend(comparison: ComparisonResult) -> str:
+    if not any("Payback" in row.cells for row in option_rows(comparison)):
+        return ""
+    books = (
+        "" if comparison.today is comparison.reassigned else ", and without what reassigning saves"
+    )
+    return f"The payback rests on the yearly saving without the one-off costs{books}."
+
+
 def table_legend(comparison: ComparisonResult) -> str:
     like, plans = comparison.shown, [x.plan for x in comparison.results.values()]
     said = []
     if any(plan.money and plan.money.one_off for plan in plans):
-        books = "" if comparison.today is comparison.reassigned else ", beyond reassigning"
-        said.append(
-            f"A total is for a year, and includes what is paid once, spread {horizon_text(like)}. "
-            f"The payback rests on the saving without that part{books}."
-        )
+        said += [
+            f"A total is for a year, and includes what is paid once, spread {horizon_text(like)}.",
+            payback_legend(comparison),
+        ]
     if like.question.estimate and like.question.estimate.stops_per_tour > 1:
         said.append("The tours are an estimate.")
     said.append(like.own_trip_caveat.replace("`", ""))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
@@ -16,8 +16,9 @@ from geochps.text.units import MISSING, amount_text
 if TYPE_CHECKING:
     from geochps.planning.compare.side_by_side import ComparisonResult
     from geochps.planning.compare.standings import Standing
+    from geochps.planning.result import Result
 
-_MOST_LOSSES = 4
+_MOST_LOSSES, _MOST_NAMED = 4, 2
 _NOTATIONS: WeakKeyDictionary[ComparisonResult, Notation] = WeakKeyDictionary()
 
 
@@ -63,6 +64,42 @@ def fault_text(standing: Standing) -> str:
     return ""
 
 
+def deeds_text(result: Result) -> str:
+    """What an option does, to follow its name."""
+    if not result.plan.changes_sites:
+        is_as_today = result.plan is result.today or result.today is result.reassigned
+        return (
+            "changes nothing" if is_as_today else "keeps the sites, and shares out the demand anew"
+        )
+    records = {site["label"]: site for site in result.site_records}
+
+    def called(label: str) -> str:
+        site = records[label]
+        name = site["name"] or site["street"] or f"site {label}"
+        return f"{name} ({site['size']})" if site.get("size") else str(name)
+
+    opened, closed, moved = result.changes
+    annexes = [label for label, site in records.items() if site.get("enlarges")]
+    built = [label for label in opened if label not in annexes]
+    required = [called(label) for label in built if records[label].get("required")]
+    deeds = {
+        "enlarges": _listed([called(records[label]["enlarges"]) for label in annexes]),
+        "opens": _listed([*map(called, built)], required),
+        "moves": _listed([f"{called(old)} to {called(new)}" for old, new, _ in moved]),
+        "closes": _listed([*map(called, closed)]),
+    }
+    return ", ".join(f"{verb} {sites}" for verb, sites in deeds.items() if sites)
+
+
+def _listed(sites: list[str], required: Sequence[str] = ()) -> str:
+    """An option that is named after its plot must not hide that it opens more."""
+    if len(sites) <= _MOST_NAMED:
+        return list_text(sites)
+    if 0 < len(required) <= _MOST_NAMED:
+        return list_text([*required, count_text(len(sites) - len(required), "other site")])
+    return count_text(len(sites), "site")
+
+
 def decision(comparison: ComparisonResult) -> str:
     best, tied = comparison.recommended, comparison.tied
     if comparison.is_interrupted:
@@ -100,7 +137,8 @@ def _margin(comparison: ComparisonResult) -> Iterator[str]:
     is_share = like.aim.figure.kind == "share"
     value = measured(standing, comparison)
     figure = f"puts {value} of {name}" if is_share else f"has a {name} of {value}"
-    said = f"{quoted([best]) if comparison.tied else 'It'} {figure}"
+    yield f"{quoted([best]) if comparison.tied else 'It'} {deeds_text(like)}."
+    said = f"It {figure}"
     if margin is None:
         yield f"{said}."
     elif not margin.amount:
@@ -109,18 +147,27 @@ def _margin(comparison: ComparisonResult) -> Iterator[str]:
         amount = apart(margin.amount, standing, comparison)
         lead = f"{amount} more" if is_share else f"{amount} ({share_text(margin.share)}) less"
         yield f"{said}: {lead} than the next, {quoted([margin.over])}."
-    if margin and not comparison.tied and margin.amount <= standing.doubt:
-        yield "That is within its own gap, but no tie: the others are proved unable to match it."
-    doubts = {x: comparison.standings[x].doubt for x in comparison.tied}
-    doubts = {x: doubt for x, doubt in doubts.items() if comparison.ranking.regrets[x]}
-    if bounded := [x for x, doubt in doubts.items() if math.isfinite(doubt)]:
-        rivals = quoted(_one_for_each_plan(bounded, comparison))
-        yield (
-            f"Its lead is within the proved gap of {rivals}, so a longer search might "
-            "turn the order."
-        )
-    if unbounded := [x for x in doubts if x not in bounded]:
-        yield f"Its lead over {quoted(unbounded)} is not proved, for lack of a bound."
+    yield from _why_tied(comparison)
+    if lead_of_today := comparison.lead_of_today:
+        amount = apart(-lead_of_today, standing, comparison)
+        books = ", reassigned," * (comparison.today is not comparison.reassigned)
+        yield f"But to keep today's sites{books} is better still, by {amount}."
+
+
+def _why_tied(comparison: ComparisonResult) -> Iterator[str]:
+    reasons: dict[str, list[str]] = {}
+    for name in comparison.tied:
+        regret, doubt = comparison.ranking.regrets[name], comparison.standings[name].doubt
+        if math.isinf(doubt):
+            reason = "is not proved, for lack of a bound"
+        elif regret <= doubt:
+            reason = "is within the proved gaps, so a longer search might turn the order"
+        else:
+            reason = "is within the proved gaps, though a longer search could not turn the order"
+        if regret:
+            reasons.setdefault(reason, []).append(name)
+    for reason, names in reasons.items():
+        yield f"Its lead over {quoted(_one_for_each_plan(names, comparison))} {reason}."
 
 
 def _in_futures(comparison: ComparisonResult) -> Iterator[str]:
@@ -129,6 +176,7 @@ def _in_futures(comparison: ComparisonResult) -> Iterator[str]:
         return
     subject = quoted([best]) if comparison.tied else "It"
     decided = [name for name, ranking in rankings.items() if ranking.best]
+    where = _every(len(decided)) if len(decided) == len(rankings) else quoted(decided)
     if losses:
         which = f"{len(losses)} of the {len(rankings)} futures" if rankings.keys() - losses else ""
         yield f"{subject} loses in {which or _every(len(rankings))}."
@@ -139,7 +187,6 @@ def _in_futures(comparison: ComparisonResult) -> Iterator[str]:
         is_shared = any(
             comparison.others([rankings[x].order[0], *rankings[x].tied]) for x in decided
         )
-        where = _every(len(decided)) if len(decided) == len(rankings) else quoted(decided)
         yield f"{subject} is the best{', or ties,' * is_shared} in {where}."
     if failed := [name for name in rankings if name not in decided]:
         yield f"In {quoted(failed)} no option serves all of the demand within the limits."
@@ -148,7 +195,7 @@ def _in_futures(comparison: ComparisonResult) -> Iterator[str]:
     if safest and comparison.others([safest]):
         worst = worst_regret(safest, comparison)
         behind = "the best" if worst == "none" else f"at most {worst} behind the best"
-        yield f"{quoted([safest])} has the least regret: it is {behind} in {_every(len(decided))}."
+        yield f"{quoted([safest])} has the least regret: it is {behind} in {where}."
 
 
 def worst_regret(name: str, comparison: ComparisonResult) -> str:

@@ -178,7 +178,8 @@ class CostSheets:
             if _ONE_OFF in self._kinds:
                 saving = _difference(saving, self._at(_ONE_OFF, 3))
             self._add("yearly", "Yearly saving, without one-off costs", saving)
-            self._add_returns("yearly", "")
+            is_reassigned = self._result.today is not self._result.reassigned
+            self._add_returns("yearly", " with reassigning" * is_reassigned)
 
     def _add_returns(self, key: str, which: str) -> None:
         once, annuity, yearly = (self._at(x, 1) for x in ("once", "annuity", key))

@@ -31,11 +31,8 @@ class Compared(NamedTuple):
 
     @property
     def input_paths(self) -> tuple[Path, ...]:
-        study = self.study
-        tables = study.keys, *study.options.values(), *study.futures.values()
-        named = (x for table in tables for x in table.values() if isinstance(x, Path))
         read = (path for plan in self.plans.values() if plan for path in plan.input_paths)
-        return (study.path, *named, *read)
+        return (*self.study.paths, *read)
 
 
 def option_sheets(compared: Compared, units: Mapping[str, str]) -> list[Sheet]:
@@ -59,8 +56,15 @@ def _option(option: dict[str, Any], compared: Compared) -> list[Any]:
         keys_text(compared.study.options.get(name, {})),
         result and int((result.plan.is_open & (result.plan.host < 0)).sum()),
         *(plan.get("objective"), plan.get("bound"), option.get("regret")),
-        *(gap if gap is None else Share(gap), option.get("shortfall"), option.get("reason")),
+        *(gap if gap is None else Share(gap), option.get("shortfall")),
+        option.get("reason") or _unranked(option),
     ]
+
+
+def _unranked(figures: dict[str, Any]) -> str | None:
+    if figures.get("regret") is not None:
+        return None
+    return "Not ranked: it leaves load unserved or breaks a limit, and may look better for that."
 
 
 def keys_text(keys: Mapping[str, Any]) -> str:
@@ -85,11 +89,12 @@ def _futures(compared: Compared, of_objective: str, of_load: str) -> Sheet:
             *(option["name"], future["name"]),
             keys_text(compared.study.futures.get(future["name"], {})),
             *map(future.get, figures),
+            _unranked(future),
         ]
         for option in compared.summary["options"]
         for future in option["futures"]
     ]
-    return Sheet("Futures", ["Option", "Future", "Changes", *figures.values()], rows)
+    return Sheet("Futures", ["Option", "Future", "Changes", *figures.values(), "Reason"], rows)
 
 
 def _add_costs(

@@ -58,6 +58,8 @@ def write_workbook(
             f"This table has {len(table):,} rows, and a sheet here holds at most "
             f"{MOST_ROWS:,}. All of them are in {file}, beside this workbook."
         )
+        if has_details and _is_plain(result):
+            pointer += " It has no names or loads: find them in the demand by each row's id."
         sheets.append(Sheet(name, (), [[pointer]]))
     if isinstance(whole, Compared):
         sheets += option_sheets(whole, _units(result))

@@ -32,6 +32,17 @@ class SweepRow(NamedTuple):
     gain: str
     marks: list[str]
 
+    @property
+    def only_reassigns(self) -> bool:
+        """Gains are counted from such a row, though it is better than today's above it."""
+        plan = self.plan
+        return bool(
+            plan
+            and plan.p == 0
+            and not plan.plan.changes_sites
+            and plan.today is not plan.reassigned
+        )
+
 
 def sweep_headline(sweep: SweepResult) -> str:
     """Where today's sites cannot cope or are the cheapest, or money would choose otherwise."""
@@ -107,7 +118,8 @@ def sweep_table(plans: list[Result], sweep: SweepResult) -> list[SweepRow]:
         is_today = plan is None or is_as_today(plan)
         earned = marks(None, sweep) * is_today + (marks(plan.p, sweep) if plan else [])
         own = {name: texts[k] for name, texts in figures.items()}
-        rows.append(SweepRow(plan, is_today, own, "" if is_today else gains[k], earned))
+        row = SweepRow(plan, is_today, own, gains[k], earned)
+        rows.append(row._replace(gain="") if is_today or row.only_reassigns else row)
     return sorted(rows, key=lambda row: row.plan is not None)
 
 

@@ -79,15 +79,45 @@ def test_a_margin_within_the_gap_of_the_one_behind_is_a_tie(folder, monkeypatch,
     assert comparison.verdict.startswith('A tie between "Two" and "One".') == is_tie
 
 
-def test_the_gap_of_the_one_ahead_makes_no_tie(folder, monkeypatch):
-    def with_a_gap(solve, problem, p, *rest):
-        solution = solve(problem, p, *rest)
-        return replace(solution, bound=1.0, optimal=False) if p else solution
+@pytest.mark.parametrize(
+    ("ahead", "behind", "is_tie"),
+    [(1.1, 0, True), (0.6, 0.6, True), (0.4, 0.4, False), (None, 0, False)],
+)
+def test_the_gap_of_the_one_ahead_counts_too(folder, monkeypatch, ahead, behind, is_tie):
+    margin = least_cost(1) - least_cost(2)
 
-    with_answers(monkeypatch, with_a_gap)
-    comparison = folder.compare(TWO, {"Same": {}}, **MONEY)
-    assert comparison.summary["tied_with"] == []
-    assert "within its own gap, but no tie" in comparison.verdict
+    def with_gaps(solve, problem, p, *rest):
+        solution, slack = solve(problem, p, *rest), ahead if p == 2 else behind
+        bound = None if slack is None else solution.objective - slack * margin
+        return replace(solution, bound=bound, optimal=False)
+
+    with_answers(monkeypatch, with_gaps)
+    comparison = folder.compare({"One": {"p": 1}, "Two": {"p": 2}}, {"Same": {}}, **MONEY)
+    assert (comparison.recommended, comparison.summary["tied_with"]) == ("Two", ["One"] * is_tie)
+    assert comparison.verdict.startswith("A tie") == is_tie
+    assert ("a longer search could not turn the order" in comparison.verdict) == is_tie
+
+
+def test_the_verdict_says_what_the_winner_does_and_if_today_is_better(folder):
+    dear, same = MONEY | {"site_cost": 5000}, {"Same": {}}
+    comparison = folder.compare({"Offer": {"proposed": "offer.csv"}}, same, **dear)
+    said = re.search(r"keep today's sites is better still, by ([\d,]+)", comparison.verdict)
+    offer = cost(*sites_of(comparison.summary["options"][0]["plan"]), site_cost=5000)
+    assert float(said[1].replace(",", "")) == near(offer - cost())
+
+    verdict = folder.compare({"Add one": {"p": 1}}, same, **dear).verdict
+    assert '"Add one". It changes nothing.' in verdict
+    assert "better still" not in verdict
+
+    cheap = MONEY | {"site_cost": 1, "opening_cost": 1}
+    comparison = folder.compare({"The plot": {"require": "Plot 044"}}, same, **cheap)
+    others = len(comparison.plans["The plot"].sites) - 1
+    assert re.search(rf"It opens Plot 044 and {others} other sites\.", comparison.verdict)
+
+
+def test_a_fault_of_the_whole_study_is_not_laid_on_an_option(folder):
+    with pytest.raises(geochps.InputError, match=r"^vehicle_cost prices tours.*on line 6"):
+        folder.compare(TWO, vehicle_cost="0.9/km")
 
 
 def test_more_freedom_never_ends_behind_less(folder, monkeypatch):

@@ -75,7 +75,7 @@ def test_each_site_s_costs_add_up_to_the_cent(tmp_path):
         assert all(x == round(x, 2) for x in cents)
         assert sum(cents) == Decimal(str(costs[column]["Total"]))
     assert saving["Total cost"][:2] == (round(money["total_before"], 2), round(money["total"], 2))
-    assert saving["Net present value"][0] == pytest.approx(money["npv"], abs=0.2)
+    assert saving["Net present value with reassigning"][0] == pytest.approx(money["npv"], abs=0.2)
     beyond = plan.summary["reassigned"]["npv_beyond"]
     assert saving["Net present value beyond reassigning"][0] == pytest.approx(beyond, abs=0.2)
 
@@ -107,7 +107,7 @@ def test_no_saving_is_given_where_there_is_none(tmp_path, changes):
 
 def test_a_comparison_sums_each_option_over_its_own_sites(tmp_path):
     plans = {"=One*": planned(1), "None": None, "Two": planned(2)}
-    future = {"name": "Up", "objective": 1.0, "shortfall": 2.0, "regret": 3.0}
+    future = {"name": "Up", "objective": 1.0, "shortfall": 2.0, "regret": None}
     options = [
         {"name": name, "plan": x and x.summary, "gain": x and 1, "futures": [future] if x else []}
         for name, x in plans.items()
@@ -118,7 +118,8 @@ def test_a_comparison_sums_each_option_over_its_own_sites(tmp_path):
     compared = Compared(study, summary, results, ["Two wins."], results["Two"].today)
     save_comparison(compared, results["Two"], plans["Two"].map(), tmp_path)
 
-    assert checked_values(tmp_path)["Futures"]["Two"][2:5] == (1, 3, 2)
+    *figures, _, reason = checked_values(tmp_path)["Futures"]["Two"][2:]
+    assert (figures, reason[:10]) == ([1, None, 2], "Not ranked")
     table = pd.read_excel(tmp_path / "plan.xlsx", "Options", index_col="Option")
     for name in ("=One*", "Two"):
         money = plans[name].money

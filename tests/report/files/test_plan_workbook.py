@@ -92,6 +92,7 @@ def test_a_long_table_is_left_to_the_csv_file(plan, tmp_path, monkeypatch):
     save_plan(plan, tmp_path)
     ((pointer,),) = sheets(tmp_path)["Assignments"]
     assert ("144 rows" in pointer, "assignments.csv" in pointer) == (True, True)
+    assert "no names or loads" in pointer
     assert len(pd.read_csv(tmp_path / "assignments.csv")) == 144
 
     save_plan(run_site(plan.question.study.asked(site_cost=1, unit_cost=1), 1), tmp_path)

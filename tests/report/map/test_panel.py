@@ -59,6 +59,14 @@ def test_a_priced_sweep_charts_its_totals_and_lists_today_once(town, visit):
     assert np.corrcoef(heights, list(sweep.totals.values()))[0, 1] == pytest.approx(-1, abs=1e-3)
 
 
+def test_a_sweep_does_not_say_that_reassigning_gains_nothing(harbour, visit):
+    sweep = run_sweep(harbour(served_by_column="depot"), [0, 1])
+    rows = visit(sweep_map(sweep)).drawn().locator(".plans tbody tr:not(.more)")
+    label, trip, gain, *_ = rows.nth(1).locator("th, td").all_inner_texts()
+    assert (label, gain) == ("0, reassigned", "")
+    assert trip != rows.first.locator("td").first.inner_text()
+
+
 def test_the_business_case_is_in_the_panel_and_on_the_map(harbour, visit):
     options = {"capacity": 1100, "capacity_column": "room", "load": "pallets", "split": True}
     options |= {"site_cost": 5000, "site_cost_column": "rent", "unit_cost": 0.01}
