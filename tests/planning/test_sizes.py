@@ -15,7 +15,7 @@ from geochps.cli.plan_tables import show_plan
 from geochps.errors import InputError
 from geochps.planning.jobs import run_site
 from geochps.report.wording.consequences import business_case
-from geochps.report.wording.headlines import headline
+from geochps.report.wording.headlines import headline, page_headline
 from geochps.solver import solve
 from tests.planning.road import at, road
 from tests.planning.test_terms import PLOTS, PORTS
@@ -300,6 +300,13 @@ def test_a_promise_is_priced_and_those_outside_it_are_named():
     sweep = ask(geochps.sweep, p="0-2", service="80%", **options)
     assert (sweep.build_nothing, sweep.summary["least_p"]) == (False, 1)
     assert says(ask(geochps.sweep, p="0-2", target="80%", **options), "80%")
+
+
+def test_neither_the_promise_nor_an_overfull_today_passes_for_a_share_that_is_reached():
+    options = {"capacity_column": "room", "candidates": at(10, room=200), "within": "1.5km"}
+    plan = ask(p=1, service="60%", **options)
+    assert "kept, with 100%, against 80.0% today with the limits ignored." in words(plan)
+    assert "serves at least 60% of the demand" in page_headline(plan._result)[0]
 
 
 def test_a_promise_that_the_plain_plan_keeps_is_priced_with_no_second_search():

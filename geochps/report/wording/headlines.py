@@ -69,7 +69,7 @@ def page_headline(result: Result, shortfall: str = "") -> tuple[str, str]:
     (subject, s), more = _actor(result), list(_on_tours(result, with_money=False))
     if not (subject and result.today.ignores_limits):
         return on_objective(result), " ".join(more)
-    deed = promise_name(result) if result.request.service else "all the demand"
+    deed = f"at least {promise_name(result)}" if result.request.service else "all the demand"
     name, now = objective_name(result).lower(), objective_text(result.plan.objective, result)
     more = [f"That is {_against_today(result)}.", shortfall, *more]
     return f"{subject} serve{s} {deed}, at a {name} of {now}.", " ".join(filter(None, more))

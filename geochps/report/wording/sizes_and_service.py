@@ -109,6 +109,8 @@ def _service_text(result: Result) -> str:
         return ""
     before = result.today.share_within if result.has_before and not result.is_today else None
     today = "" if before is None else f", against {_beside(before, promised)} today"
+    if today and result.today.ignores_limits and (shortfall := result.reassigned.shortfall):
+        today += " with the limits ignored" * (shortfall.term != "service")
     # The solver's rounding may leave it a hair under.
     reached = _beside(max(plan.share_within or 0.0, promised), promised)
     text = f"The promise of {promise_name(result)} is kept, with {reached}{today}."
