@@ -174,7 +174,7 @@ def _in_futures(comparison: ComparisonResult) -> Iterator[str]:
     best, rankings, losses = comparison.recommended, comparison.rankings, comparison.loses_in
     if best is None:
         return
-    subject = quoted([best]) if comparison.tied else "It"
+    subject = quoted([best]) if comparison.tied or comparison.lead_of_today else "It"
     decided = [name for name, ranking in rankings.items() if ranking.best]
     where = _every(len(decided)) if len(decided) == len(rankings) else quoted(decided)
     if losses:
