@@ -64,7 +64,7 @@ class TableSearch:
     ) -> None:
         self.table, self._whole, self._random, self._budget = table, whole, random, budget
         self._near, self._noted_gap = near, np.inf
-        self.work = self._improved_at = self._restarts = self._rounds = 0
+        self.work = self._improved_at = self._climbed_at = self._restarts = self._rounds = 0
         self.memory, self._plans = (
             HarmonyMemory(_MEMORY_SIZE, len(table.load)),
             dict[float, TablePlan](),
@@ -94,7 +94,7 @@ class TableSearch:
         kind = WholeImproviser if self._has_large_points else SplitImproviser
         self._improvisers = [kind(table, near, budget) for _ in range(_TASKS)]
         self._leads = Leads(table, whole and self._has_large_points, budget)
-        self._is_dive_followed = False
+        self._is_dive_followed = self._has_followed = False
         self._round_work = int(np.clip(10 * first.work, _LEAST_ROUND_WORK, _MOST_ROUND_WORK))
 
     @property
@@ -128,45 +128,48 @@ class TableSearch:
         branching: bool = True,
         reporting: bool = True,
     ) -> None:
-        """Until the gap closes, the budget is spent, or `patience` work brings no better plan.
+        """Until the gap closes, the budget is spent, or `patience` work brings no progress.
 
         `budget` is looked at between rounds, and the one that the search was made with within them.
         """
-        tree = self._tree
         with suppress(OutOfTimeError):
-            while self.bound < self.value and not tree.is_exhausted and not budget.spent():
-                idle = (self.work - self._improved_at) / patience
+            while self.bound < self.value and not self._tree.is_exhausted and not budget.spent():
+                idle, gap = (self.work - self._improved_at) / patience, 1 - self.bound / self.value
                 if self._whole and not self._has_large_points:  # what is left then is the rounding
-                    idle /= np.clip((1 - self.bound / self.value) / _SMALL_GAP, 0.2, 1.0)
+                    idle /= np.clip(gap / _SMALL_GAP, 0.2, 1.0)
+                is_climbing = branching and self._is_climbing(gap, patience)
                 is_stalled = idle > 1 and self._is_dive_followed
-                if is_stalled and not proving:
+                if is_stalled and not proving and not is_climbing:
                     return
-                self._play_round(min(idle, 1.0), _TASKS if is_stalled else int(branching))
+                is_bound_s_turn = is_climbing and idle > 0.3 and self._tree.is_rooted
+                self._rounds += 1
+                takes_all = (is_stalled and not self._leads) or (
+                    is_bound_s_turn and self._rounds % 3
+                )
+                self._play_round(min(idle, 1.0), _TASKS if takes_all else int(branching))
                 if reporting and not self.best.excess:
                     report(self.value, self.bound)
+
+    def _is_climbing(self, gap: float, patience: float) -> bool:
+        """Whether branching on counts is closing a wide gap fast enough to be worth the wait."""
+        if gap < 0.9 * self._noted_gap:
+            self._noted_gap, self._climbed_at = gap, self.work
+        is_recent = self.work - self._climbed_at < patience
+        return is_recent and gap > _FAIR_GAP and self.root.has_count_choice
 
     def _play_round(self, progress: float, explorers: int) -> None:
         # The first rounds are short, since a small problem is often proved in them.
         work = min(self._round_work, _FIRST_ROUND_WORK + self.work // 2)
-        rates = rates_at(FIRST_RATES, LAST_RATES, progress)
+        rates, was_rooted = rates_at(FIRST_RATES, LAST_RATES, progress), self._tree.is_rooted
         tasks: list[Callable[[], list[TablePlan]]] = self._tree.tasks(
             explorers, self.value, self.cutoff, work, self._random
         )
-        from_tree, toll, self._rounds = len(tasks), self.root.toll, self._rounds + 1
-        is_due = self._rounds % 2 or not self._is_dive_followed
-        self._is_dive_followed = self._tree.is_rooted and (
-            self._is_dive_followed or from_tree < _TASKS
-        )
-        for improviser in self._improvisers[len(tasks) :]:
+        from_tree = len(tasks)
+        for improviser in self._improvisers[from_tree:]:
             rules = Rules(self.memory.facilities, self._pool(), rates, new_stream(self._random))
-            if self._leads and is_due and improviser is self._improvisers[-1]:
-                search = split_search(self.table, self._near, self._budget, toll)
-                tasks.append(partial(self._leads.follow, search, rules, self.value, work))
-                continue
-            if improviser.plan is None:
-                self._restarts += 1
-                improviser.restart(self._next_start(), self._restarts)
-            tasks.append(partial(improviser.improvise, rules, toll, work))
+            # Among many sites the tree overruns its portion, and the search may as well go on.
+            tasks.append(self._search_task(improviser, rules, work * (1 + self.root.is_slow)))
+            self._is_dive_followed |= was_rooted
         self.work += len(tasks) * work
         for number, plans in enumerate(in_parallel(lambda task: task(), tasks)):
             for plan in plans:
@@ -175,9 +178,22 @@ class TableSearch:
                     self._leads.add(plan)
         self._tree.prune(self.cutoff)
         self._leads.prune(self.value)
-        gap = 1 - self.bound / self.value if self.value else 0.0
-        if _FAIR_GAP < gap < 0.9 * self._noted_gap:  # a bound that still climbs is worth the wait
-            self._noted_gap, self._improved_at = gap, self.work
+
+    def _search_task(
+        self, improviser: SplitImproviser, rules: Rules, work: int
+    ) -> Callable[[], list[TablePlan]]:
+        """The last improviser follows the bound's leads at every other turn."""
+        toll = self.root.toll
+        if improviser is self._improvisers[-1]:
+            is_due = not self._has_followed or not self._is_dive_followed
+            self._has_followed = is_due and bool(self._leads)
+            if self._has_followed:
+                search = split_search(self.table, self._near, self._budget, toll)
+                return partial(self._leads.follow, search, rules, self.value, work)
+        if improviser.plan is None:
+            self._restarts += 1
+            improviser.restart(self._next_start(), self._restarts)
+        return partial(improviser.improvise, rules, toll, work)
 
     def _pool(self) -> Ints:
         """The sites that random selection draws from: those that the bound favours."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geochps.arrays import Bools, Floats, Ints
+from geochps.arrays import Floats, Ints
 from geochps.solver.capacity.cost_table import CLOSABLE, ENLARGED, NEW, CostTable, Limits
 
 # The classes of new site. The sizes follow.
@@ -47,28 +47,6 @@ def _counts(limits: Limits, site_class: Ints, least: Ints, most: Ints) -> Counts
     closable, fewest = max(limits.fewest_closable - many, 0), max(limits.fewest - many, 0)
     loose = Limits(limits.most_new, closable, fewest, limits.most - few)
     return Counts(limits, loose, site_class, least, most)
-
-
-def categories(counts: Counts, kind: Ints, sites: Ints) -> Ints:
-    """Each site's class; or, for a closable one, the next number. None may be kept."""
-    return np.where(kind[sites] == CLOSABLE, len(counts.least), counts.site_class[sites])
-
-
-def exchanges(counts: Counts, held: Ints) -> Bools:
-    """[a, b]: whether a site of category a may join those `held` by category, as one of b leaves.
-
-    A last category stands for no site.
-    """
-    step, limits = np.eye(len(held) + 1, len(held), dtype=np.int64), counts.loose
-    after = held + step[:, None] - step[None]
-    by_class, closable, total = after[..., :-1], after[..., -1], after.sum(axis=2)
-    return (
-        ((counts.least <= by_class) & (by_class <= counts.most)).all(axis=2)
-        & (closable >= limits.fewest_closable)
-        & (total - closable <= limits.most_new)
-        & (limits.fewest <= total)
-        & (total <= limits.most)
-    )
 
 
 def branches(

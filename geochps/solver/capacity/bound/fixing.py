@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from geochps.arrays import Floats, Ints
-from geochps.solver.capacity.bound.counts import categories, exchanges
 from geochps.solver.capacity.bound.site_choice import (
     choose_cover,
     choose_sites,
     may_cover,
     probe_covers,
+    probe_exchanges,
 )
 from geochps.solver.capacity.bound.worth import (
     ROUNDING,
@@ -71,7 +71,9 @@ def valued(sub: Subproblem, packing: Packing, multiplier: Floats) -> Valuation:
     if count < 0:
         return Valuation(np.inf, chosen, to_open, to_close, no_gain, 0)
     worth = float(value[chosen].sum())
-    _set_exchanges(sub, value, chosen, to_open, to_close)
+    probe_exchanges(
+        sub, packing, count, to_open, to_close, np.empty((4, len(packing.in_class) + 2))
+    )
     if may_cover(sub, chosen):
         if_open, if_closed = np.zeros((2, len(value)))
         covered, count, covering = choose_cover(sub, packing, multiplier, count)
@@ -87,24 +89,6 @@ def valued(sub: Subproblem, packing: Packing, multiplier: Floats) -> Valuation:
     bound = float(terms.sum() - ROUNDING * np.abs(terms).sum() + worth)
     rises = to_open * (1 - _MARGIN), to_close * (1 - _MARGIN)
     return Valuation(bound, chosen, *rises, no_gain, work + 30 * len(sub.free))
-
-
-def _set_exchanges(
-    sub: Subproblem, value: Floats, chosen: Ints, to_open: Floats, to_close: Floats
-) -> None:
-    """In a matroid, one exchange settles each other choice."""
-    is_chosen, count = np.zeros(len(value), np.bool_), len(sub.counts.least) + 1
-    is_chosen[chosen] = True
-    held = categories(sub.counts, sub.kind, chosen[sub.kind[chosen] > 0])
-    allows = exchanges(sub.counts, np.bincount(held, minlength=count))
-    inside, outside = sub.free[is_chosen[sub.free]], sub.free[~is_chosen[sub.free]]
-    ins, outs = (categories(sub.counts, sub.kind, sites) for sites in (inside, outside))
-    worst, best = np.full(count + 1, -np.inf), np.full(count + 1, np.inf)
-    worst[-1] = best[-1] = 0.0
-    np.maximum.at(worst, ins, value[inside])
-    np.minimum.at(best, outs, value[outside])
-    to_open[outside] = value[outside] - np.where(allows, worst, -np.inf).max(axis=1)[outs]
-    to_close[inside] = np.where(allows.T, best, np.inf).min(axis=1)[ins] - value[inside]
 
 
 def _room_for(sub: Subproblem, entries: int) -> Columns:

@@ -9,6 +9,7 @@ import numpy as np
 
 from geochps.arrays import Floats, Ints
 from geochps.jit import inlined, int64, kernel, subroutine
+from geochps.solver.capacity.bound.counts import Counts
 from geochps.solver.capacity.bound.knapsack import pack
 from geochps.solver.capacity.bound.worth import (
     MOST_COVER_SITES,
@@ -74,6 +75,68 @@ def choose_sites(sub: Subproblem, packing: Packing, multiplier: Floats) -> tuple
         work += 40
     is_allowed = closable >= limits.fewest_closable and new <= limits.most_new and not owed
     return count if is_allowed and limits.fewest <= closable + new <= limits.most else -1, work
+
+
+@inlined
+def _category(sub: Subproblem, site: int) -> int:
+    """Its class; or, for a closable site, the next number. The one after that is for no site."""
+    return (
+        len(sub.counts.least) if sub.kind[site] == CLOSABLE else int64(sub.counts.site_class[site])
+    )
+
+
+@inlined
+def _may_exchange(
+    counts: Counts, held: Ints, closable: int, new: int, joins: int, leaves: int
+) -> bool:
+    limits, classes = counts.loose, len(held)
+    if joins != leaves and joins < classes and held[joins] >= counts.most[joins]:
+        return False
+    if joins != leaves and leaves < classes and held[leaves] <= counts.least[leaves]:
+        return False
+    closable += int64(joins == classes) - int64(leaves == classes)
+    new += int64(joins < classes) - int64(leaves < classes)
+    is_within = limits.fewest <= closable + new <= limits.most
+    return is_within and closable >= limits.fewest_closable and new <= limits.most_new
+
+
+@kernel
+def probe_exchanges(
+    sub: Subproblem,
+    packing: Packing,
+    count: int,
+    to_open: Floats,
+    to_close: Floats,
+    scratch: Floats,
+) -> None:
+    """How far the chosen set's worth rises with each other choice of a free site.
+
+    In a matroid, one exchange settles that. `scratch` has four rows by category.
+    """
+    worst, best, leaving, entering = scratch[0], scratch[1], scratch[2], scratch[3]
+    value, is_chosen, closable, new = packing.value, packing.heap, 0, 0
+    for k in range(len(worst)):
+        worst[k], best[k], leaving[k], entering[k] = -np.inf, np.inf, -np.inf, np.inf
+    worst[len(worst) - 1] = best[len(best) - 1] = 0.0
+    for site in sub.free:
+        is_chosen[site] = 0
+    for site in packing.chosen[:count]:
+        is_chosen[site] = 1
+        closable, new = closable + (sub.kind[site] == CLOSABLE), new + (sub.kind[site] >= NEW)
+    for site in sub.free:
+        k = _category(sub, site)
+        worst[k] = max(worst[k], value[site]) if is_chosen[site] else worst[k]
+        best[k] = best[k] if is_chosen[site] else min(best[k], value[site])
+    for joins in range(len(worst)):
+        for leaves in range(len(worst)):
+            if _may_exchange(sub.counts, packing.in_class, closable, new, joins, leaves):
+                leaving[joins] = max(leaving[joins], worst[leaves])
+                entering[leaves] = min(entering[leaves], best[joins])
+    for site in sub.free:
+        if is_chosen[site]:
+            to_close[site] = entering[_category(sub, site)] - value[site]
+        else:
+            to_open[site] = value[site] - leaving[_category(sub, site)]
 
 
 @subroutine

@@ -170,7 +170,7 @@ class TreeNode:
         """How many sites the steps see. 0 until the sites have first been valued."""
         chosen = self._chosen_count
         count = max(_CORE_ENTRIES * chosen // (2 * len(self._size)), _CORE_SITES + 3 * chosen)
-        return int(self._core_growth * count) * bool(chosen)
+        return int(self._core_growth * min(count, _CORE_SITES + 40 * chosen)) * bool(chosen)
 
     def _scales(self, gap: float) -> tuple[Floats, Floats]:
         """How far each multiplier may move, and the size of a usual slope for it."""
