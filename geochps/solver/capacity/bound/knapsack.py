@@ -7,7 +7,7 @@ import numpy as np
 from geochps.arrays import Bools, Floats, Ints
 from geochps.jit import inlined, int64, subroutine
 
-_STEPS_PER_ITEM, _MOST_BRANCHES = 64, 200
+_MOST_CORE, _STEPS_PER_ITEM, _MOST_BRANCHES = 48, 64, 200
 _HEAVY = 0.04  # of the capacity
 
 
@@ -20,15 +20,16 @@ class Items(NamedTuple):
     taken: Floats  # the answer: the share of each that is taken
     order: Ints
     entry: Ints  # the caller's own number for each
-    is_in: Bools  # scratch, by place in the core
+    is_in: (
+        Bools  # scratch, by place in the core, which is the items in doubt and no longer than this
+    )
     best_in: Bools
 
 
-def empty_items(count: int, core: int = 48) -> Items:
-    """With more than `core` items in doubt, the answer is that for split ones."""
+def empty_items(count: int) -> Items:
     profit, load, ratio, taken = np.empty((4, count))
     order, entry = np.empty((2, count), np.int64)
-    return Items(profit, load, ratio, taken, order, entry, *np.empty((2, core), np.bool_))
+    return Items(profit, load, ratio, taken, order, entry, *np.empty((2, _MOST_CORE), np.bool_))
 
 
 @subroutine

@@ -46,6 +46,9 @@ class TreeNode:
         anywhere: Ints = np.zeros(sites, np.int64)
         self._home, self._district = (near.home, near.district) if near else (anywhere, anywhere)
         self.settled_at, self._core_growth, self._chosen_count = np.full(points, -1), 1.0, 0
+        # Whether plans differ in how many sites they have, or in how many of each size.
+        is_open_ended = table.limits.fewest < table.limits.most
+        self.has_count_choice = is_open_ended or bool(sub.counts.site_class.any())
         self.to_open = np.zeros(sites)  # as last valued
         self.was_allocated = False  # whether the transport problem of its sites has been solved
         self.was_dived = False  # since its counts last changed
@@ -87,12 +90,6 @@ class TreeNode:
         """Whether there are many sites to choose from, so that each has others much like it."""
         few = min(MOST_COVER_SITES, 5 * self._chosen_count)
         return len(self.table.kind) > MOST_COVER_SITES and len(self.sub.free) > few
-
-    @property
-    def has_count_choice(self) -> bool:
-        """Whether plans differ in how many sites they have, or how many of each size."""
-        limits = self.table.limits
-        return limits.fewest < limits.most or bool(self.sub.counts.site_class.any())
 
     @property
     def is_plan(self) -> bool:
@@ -175,9 +172,11 @@ class TreeNode:
     def _scales(self, gap: float) -> tuple[Floats, Floats]:
         """How far each multiplier may move, and the size of a usual slope for it."""
         sub, multiplier, margin = self.sub, self.volume.multiplier, self._margins()
-        usual = min(margin.mean(), 10 * np.median(margin) or np.inf) or gap / len(margin)
+        median = np.partition(margin, len(margin) // 2)[len(margin) // 2]
+        usual = min(margin.sum() / len(margin), 10 * median or np.inf) or gap / len(margin)
         by_point = (margin + 0.3 * usual * self._size) * (self.settled_at < 0)
-        scale, slope = all_multipliers(sub, by_point), np.ones(len(multiplier))
+        scale, slope = np.zeros(len(multiplier)), np.ones(len(multiplier))
+        scale[: len(margin)] = by_point
         if self.table.has_promise:
             at, promise = len(margin), self.table.promise
             slope[at] = max(promise.allowance, 0.02 * promise.weight)

@@ -104,8 +104,14 @@ def new_packing(sub: Subproblem, price: Floats, wants_answers: bool = False) -> 
     sites, taken = len(price), np.empty(len(sub.columns.cost) * wants_answers)
     heap, chosen = np.empty((2, sites), np.int64)
     value, is_exact = np.zeros(sites), np.zeros(sites, np.bool_)
-    items = empty_items(len(sub.load) + 1), empty_items(MOST_COVER_SITES, MOST_COVER_SITES)
-    return Packing(value, price, is_exact, heap, chosen, taken, *items, sub.counts.least.copy())
+    items = empty_items(max(len(sub.load) + 1, MOST_COVER_SITES))
+    # The sites' knapsack is never under way beside one of points, so they share most of the room.
+    cover = items._replace(
+        is_in=np.empty(MOST_COVER_SITES, np.bool_), best_in=np.empty(MOST_COVER_SITES, np.bool_)
+    )
+    return Packing(
+        value, price, is_exact, heap, chosen, taken, items, cover, sub.counts.least.copy()
+    )
 
 
 @inlined

@@ -110,7 +110,7 @@ def judge_moves(
                 best, moves.price[k] = change, price
             # Any price gives a bound, and the best is that at which the site just fills.
             low, high = (price, high) if drawn > room else (low, price)
-            if high == 0 or (best >= 0 and not toll):
+            if high == 0 or best >= 0:
                 break
             price += gain / drawn * (1 - room / drawn) if drawn else -price
             price = price if low < price < high or high == np.inf else (low + high) / 2

@@ -19,7 +19,7 @@ from geochps.solver.harmony.random_streams import new_stream
 from geochps.solver.harmony.rules import Rules
 from geochps.solver.model.budget import Budget
 
-_MOST_FAILURES, _MOST_MOVES, _MOST_STRANDED = 3, 50, 8
+_MOST_FAILURES, _MOST_MOVES, _MOST_STRANDED, _RESIZED_NEARBY = 3, 50, 8, 6
 
 
 class SplitSearch:
@@ -138,6 +138,11 @@ class SplitSearch:
     def _promising(self, plan: TablePlan, opening: Opening, pool: Ints) -> Moves:
         table, home, choices, sites = self._table, self._near.home, self._choices(plan), plan.sites
         nearby, beside = self._listed(home[sites])
+        if len(table.cost) < len(table.kind):  # other sizes are tried at the nearest places only
+            rank = np.arange(len(beside)) - np.searchsorted(beside, beside)
+            is_near = rank < _RESIZED_NEARBY * len(table.kind) // len(table.cost)
+            is_tried = is_near | (table.capacity[nearby] == table.capacity[sites[beside]])
+            nearby, beside = nearby[is_tried], beside[is_tried]
         old, new = [sites[beside], opening.server[home[pool]]], [nearby, pool]
         if len(table.cost) < len(table.kind):
             old, new = [*old, sites], [*new, table.plots.following[sites]]
@@ -160,7 +165,8 @@ class SplitSearch:
             old_ones, new_ones = old_ones[fits], new_ones[fits]
         moves = Moves(old_ones, new_ones, *np.zeros((3, len(new_ones))))
         judge_moves(table, opening, choices, moves, *np.empty((2, len(table.load))))
-        self.work += (len(new_ones) // 2 + 12 * len(sites)) * len(table.load) + 200_000
+        passes = len(new_ones) * (1 + 2 * table.has_promise) + 12 * len(sites)
+        self.work += passes * len(table.load) + 200_000
         change = self._expected(plan, moves)
         # One move for each site, and one addition beside each.
         key = np.where(moves.old < 0, len(table.kind) + opening.server[home[moves.new]], moves.old)
