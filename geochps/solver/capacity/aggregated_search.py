@@ -35,7 +35,7 @@ from geochps.solver.model.incumbent import report
 
 _MOST_SEARCHED_POINTS = 12_000
 _POINTS, _SITES = 5_000, 500
-_MOST_ROUNDS, _SMALL_GAP = 6, 0.001
+_MOST_ROUNDS, _PROMISE_ROUNDS, _SMALL_GAP = 6, 3, 0.001
 _FAIR_GAP, _WIDE_GAP, _FINER = 0.004, 0.02, 3
 _SAMPLE_PATIENCE, _LAST_PATIENCE = 0.04, 0.12
 
@@ -86,8 +86,17 @@ class AggregatedSearch:
         search, sites = self._search_samples(budget.share(0.4))
         with suppress(OutOfTimeError):
             self._take_over(search, sites, budget.share(0.9))
-            if not self._best.excess and self._bound < (1 - _FAIR_GAP) * self._value:
-                self._search_finer(search, sites, budget.share(0.85))
+            if self._best.excess and model.service:  # a group is in reach, or out, as a whole
+                self._polish(self._new, budget.share(0.3))
+            for _ in range(_PROMISE_ROUNDS if model.service else 1):
+                is_close = self._bound >= (1 - _FAIR_GAP) * self._value
+                if (
+                    self._best.excess
+                    or is_close
+                    or not (finer := self._search_finer(search, sites, budget.share(0.85)))
+                ):
+                    break
+                search, sites = finer
         if self._best.excess or self._may_hide_better_plans:
             self._search_hard_points(budget.share(0.8))
         possible = np.union1d(np.flatnonzero(self._is_possible), self._best.sites)
@@ -138,28 +147,43 @@ class AggregatedSearch:
             search.run(
                 _LAST_PATIENCE * patience(self._coarse, Budget()),
                 budget,
-                branching=False,
+                branching=search.root.has_count_choice,  # which finds the best mix of sizes
                 reporting=False,
             )
         return search, sites
 
-    def _search_finer(self, search: TableSearch, sites: Ints, budget: Budget) -> None:
-        """Once more on more points, whose multipliers lose less in being spread."""
+    def _search_finer(
+        self, search: TableSearch, sites: Ints, budget: Budget
+    ) -> tuple[TableSearch, Ints] | None:
+        """Once more on more points, whose multipliers lose less in being spread.
+
+        Under a promise they lose most, so it is also repeated while the sample lacks sites.
+        """
         wider, radius = self._next_sites(search, sites), self._radius(search)
-        count = min(_FINER * self._coarse.shape[1], self._settings.cells // len(wider))
-        if (
-            self._multiplier is None
-            or min(count, self._model.shape[1]) < 1.5 * self._coarse.shape[1]
-        ):
-            return
+        start, (_, points), coarse = (
+            sites[search.best.sites],
+            self._model.shape,
+            self._coarse.shape[1],
+        )
+        room = self._settings.cells // len(self._model.with_sites(wider).rows[0])
+        count, is_lacking = min(_FINER * coarse, room), False
+        if self._model.service:
+            start, count = self._best.sites, room
+            wider, is_lacking = (
+                np.union1d(wider, start),
+                self._bound < (1 - _SMALL_GAP) * search.root.bound,
+            )
+        if self._multiplier is None or (min(count, points) < 1.5 * coarse and not is_lacking):
+            return None
         by_point = None if radius is None else radius[self._group]
         self._aggregate(count)
         if by_point is not None:
             radius = np.zeros(self._coarse.shape[1])
             np.maximum.at(radius, self._group, by_point)
         multiplier = np.bincount(self._group, self._multiplier).astype(np.float64)
-        start = sites[search.best.sites]
-        self._take_over(self._search(wider, start, multiplier, radius, budget), wider, budget)
+        search = self._search(wider, start, multiplier, radius, budget)
+        self._take_over(search, wider, budget)
+        return search, wider
 
     @property
     def _may_hide_better_plans(self) -> bool:
