@@ -9,7 +9,7 @@ from benchmarks.measure import Bench
 
 GROUPS = (
     *("orlib", "paper", "tsplib", "spopt", "cities", "region", "routing"),
-    *("capacity", "center", "roads", "what_if", "tours", "compare", "baseline"),
+    *("capacity", "sizes", "center", "roads", "what_if", "tours", "compare", "baseline"),
 )
 
 

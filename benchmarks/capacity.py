@@ -20,6 +20,8 @@ _FAMILIES: dict[str, dict[str, Any]] = {
     "sjc": {"time_limit": 20},
     "cap": {"prove": True},
     "holmberg": {"time_limit": 3},
+    "yang": {"time_limit": 30},
+    "cover": {"time_limit": 10},
     "p3038": {"time_limit": 120},
 }
 _SPOPT_SECONDS = 15

@@ -298,6 +298,7 @@ class TreeNode:
                 return
             self._settle(columns.point[lone], np.repeat(sites, columns.length[sites])[lone])
             sub, slack = self.sub, np.zeros(len(slack))
+            sites = np.concatenate([sub.opened, sub.free])  # settling may have closed a rival
             ceiling = np.append(np.where(self.settled_at < 0, np.inf, -np.inf), 0.0)
 
     def _settle(self, points: Ints, sites: Ints) -> None:
