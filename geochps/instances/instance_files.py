@@ -12,8 +12,8 @@ from geochps.instances.graph_files import read_dimacs, read_pmed
 from geochps.instances.instance import Instance, TableChoices
 from geochps.instances.numbered_lines import Text
 from geochps.instances.tsplib import read_tsplib
-from geochps.solver.matrix import checked_matrix
 from geochps.solver.model.cost_sources import MatrixCosts
+from geochps.solver.model.matrix_arguments import checked_matrix
 
 HEAD_LINES = 20  # among which a long table has its header
 NOT_TEXT = (

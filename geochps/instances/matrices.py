@@ -13,8 +13,8 @@ from geochps.instances.cost_cells import EMPTY, NO_ROUTE, read_costs, site_ids
 from geochps.instances.cost_columns import heads_ids, is_weight, stem
 from geochps.instances.instance import Instance
 from geochps.instances.numbered_lines import Text
-from geochps.solver.matrix import checked_matrix
 from geochps.solver.model.cost_sources import MatrixCosts
+from geochps.solver.model.matrix_arguments import checked_matrix
 from geochps.text.numerals import matching, read_numerals
 
 Rows = dict[int, list[str]]  # by line

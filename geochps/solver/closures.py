@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -49,7 +48,7 @@ def best_closures(
     )
     every, choices = np.arange(len(standing)), []
     for service in dict.fromkeys([terms.service, None]):
-        built = replace(built, terms=replace(built.terms, service=service, require=None))
+        built = built.asking(service=service, require=None)
         with suppress(NoPlanError):
             solution = solve(built, 0, search, budget)
             if solution.stopped in ("proved", "stalled"):

@@ -1,6 +1,5 @@
 """What is settled apart from the search: required sites, and sizes that no price steers."""
 
-from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -42,10 +41,9 @@ def with_standing(problem: Problem, facilities: Ints, are_all: bool) -> tuple[Pr
         q + np.flatnonzero(~is_taken[q:] & (not are_all)),
     )
     is_decided = np.isin(np.arange(len(plots)), np.append(new, hosts[new]))
-    enlarged = problem.enlarged(new)
-    terms = replace(enlarged.terms, sized=problem.is_sized, require=is_decided)
-    terms = replace(terms, plot=np.where(is_taken, -1, plots))
-    return replace(enlarged, terms=terms).narrowed(standing, others), np.append(standing, others)
+    plot = np.where(is_taken, -1, plots)
+    decided = problem.enlarged(new).asking(sized=problem.is_sized, require=is_decided, plot=plot)
+    return decided.narrowed(standing, others), np.append(standing, others)
 
 
 def remaining(problem: Problem) -> tuple[Problem, Ints]:

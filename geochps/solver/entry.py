@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -149,19 +148,14 @@ def _sized_and_allocated(
     goal, (built, serving) = search.goal, problem.built(facilities, None)
     largest = _allocated(built, search, serving, budget)._replace(facilities=facilities, sizes=None)
     if not goal.priced or largest.objective is None:
-        decided = replace(
-            problem,
-            terms=replace(problem.terms, require=np.ones(len(problem.facilities), np.bool_)),
-        )
-        return right_sized(decided, goal, largest)
+        return right_sized(problem.asking(require=np.ones_like(problem.is_sized)), goal, largest)
     if not problem.is_sized[facilities].any() or not problem.counted.any():
         return largest
     from geochps.solver.capacity.capacitated_search import CapacitatedSearch
 
     narrow, former = with_standing(problem, facilities, are_all=True)
     is_kept = problem.keeps_promise(audit(problem, goal, largest)[0])
-    terms = replace(narrow.terms, close=0, service=narrow.terms.service if is_kept else None)
-    narrow = replace(narrow, terms=terms)
+    narrow = narrow.asking(close=0, service=narrow.terms.service if is_kept else None)
     try:
         result = CapacitatedSearch(narrow, search, budget.share(0.3)).solve(0, former[:0])
     except NoPlanError:
@@ -182,8 +176,7 @@ def _allocated(
     solver = CapacitatedSearch(problem, search, budget)
     result = solver.allocate(facilities, in_part and not has_promise)
     if result.objective is None and has_promise:
-        eased = replace(problem, terms=replace(problem.terms, service=None))
-        return _allocated(eased, search, facilities, budget, in_part)
+        return _allocated(problem.asking(service=None), search, facilities, budget, in_part)
     return result
 
 

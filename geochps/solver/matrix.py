@@ -8,25 +8,34 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from geochps.arrays import Bools, Floats, Ints
-from geochps.checks import MOST_SIZES, check_number, check_whole
+from geochps.arrays import Floats, Ints
+from geochps.checks import check_number, check_whole
 from geochps.errors import InputError
 from geochps.solver.entry import solve
 from geochps.solver.harmony.ghs_parameters import GhsParameters
 from geochps.solver.model.budget import Budget
 from geochps.solver.model.cost_sources import MatrixCosts
+from geochps.solver.model.matrix_arguments import (
+    checked_amounts,
+    checked_columns,
+    checked_matrix,
+    checked_plots,
+    checked_share,
+    checked_sizes,
+    filled_to,
+    kept_among,
+    required_among,
+)
 from geochps.solver.model.no_plan import NoPlanError
 from geochps.solver.model.problem import Problem
 from geochps.solver.model.search import Search
 from geochps.solver.model.solution import Solution
-from geochps.solver.model.terms import Sizes, Terms
-from geochps.solver.number_range import check_costs, check_weights, reach_in, read_markers
+from geochps.solver.model.terms import Terms
+from geochps.solver.number_range import reach_in
 from geochps.solver.objectives.cost import Cost
 from geochps.solver.objectives.coverage import Coverage
 from geochps.solver.objectives.median import Median
 from geochps.spelling import worded
-
-_SIZE_COLUMNS = "capacity", "cost", "handling_cost"
 
 
 def solve_matrix(
@@ -97,7 +106,7 @@ def solve_matrix(
     Raises:
         InputError: An argument cannot be used; the message says why.
     """
-    choices = None if sizes is None else _sizes(sizes)
+    choices = None if sizes is None else checked_sizes(sizes)
     has_prices = site_costs is not None or (choices is not None and any(map(np.any, choices[1:])))
     if has_prices and objective == Median.name:
         objective = Cost.name
@@ -106,10 +115,10 @@ def solve_matrix(
     search = Search(objective, within if is_reach else None, method, seed, prove, ghs=parameters)
     budget = Budget(time_limit)
     matrix, notes = checked_matrix(costs)
-    opened = _columns("existing", () if existing is None else existing, matrix.shape[1])
+    opened = checked_columns("existing", () if existing is None else existing, matrix.shape[1])
     allowed: Ints = np.arange(matrix.shape[1])
     if candidates is not None:
-        allowed = _columns("candidates", candidates, matrix.shape[1])
+        allowed = checked_columns("candidates", candidates, matrix.shape[1])
     if search.goal.priced != (site_costs is not None) and (
         site_costs is not None or choices is None
     ):
@@ -123,7 +132,7 @@ def solve_matrix(
         return (
             None
             if values is None
-            else _amounts(name, values, columns, "columns of costs", may_be_inf)[facilities]
+            else checked_amounts(name, values, columns, "columns of costs", may_be_inf)[facilities]
         )
 
     check_whole("`close`", close, 0)
@@ -132,26 +141,30 @@ def solve_matrix(
     source = MatrixCosts(matrix)
     terms = Terms(
         capacity=by_facility("capacities", capacities, may_be_inf=True),
-        load=None if loads is None else _amounts("loads", loads, rows, "rows of costs"),
+        load=None if loads is None else checked_amounts("loads", loads, rows, "rows of costs"),
         split=bool(split),
         max_trip=None if max_trip is None else source.widened(float(max_trip)),
         supply_cost=by_facility("supply_costs", supply_costs),
         site_cost=by_facility("site_costs", site_costs),
         close=int(close),
-        keep=None if keep is None else _kept(_columns("keep", keep, columns), opened),
+        keep=None if keep is None else kept_among(checked_columns("keep", keep, columns), opened),
         sizes=choices,
-        plot=None if plots is None else _plots(plots, columns)[facilities],
-        require=None if require is None else _required(require, columns, opened, allowed),
+        plot=None if plots is None else checked_plots(plots, columns)[facilities],
+        require=None if require is None else required_among(require, columns, opened, allowed),
     )
     if service is not None:
         if within is None:
             raise InputError("`service` needs `within`, the cost that counts as in reach.")
         check_number("`within`", within, 0)
-        terms = replace(terms, service=_share("service", service), within=reach_in(source, within))
+        terms = replace(
+            terms, service=checked_share("service", service), within=reach_in(source, within)
+        )
     if max_fill is not None:
-        terms = _filled(terms, _share("max_fill", max_fill))
+        terms = filled_to(terms, checked_share("max_fill", max_fill))
     weight = (
-        np.ones(rows) if weights is None else _amounts("weights", weights, rows, "rows of costs")
+        np.ones(rows)
+        if weights is None
+        else checked_amounts("weights", weights, rows, "rows of costs")
     )
     with budget.catching_interrupt():
         try:
@@ -165,140 +178,3 @@ def solve_matrix(
     )
     warnings = (*(note.capitalize() for note in notes), *map(worded, solution.warnings))
     return solution._for_user(warnings, shares)
-
-
-def _kept(keep: Ints, existing: Ints) -> Bools:
-    if len(unknown := np.setdiff1d(keep, existing)):
-        raise InputError(f"keep names column {unknown[0]}, which is not an existing site.")
-    return np.isin(existing, keep)
-
-
-def _required(require: ArrayLike, count: int, existing: Ints, candidates: Ints) -> Bools:
-    columns = _columns("require", require, count)
-    if len(unknown := np.setdiff1d(columns, candidates)):
-        raise InputError(f"require names column {unknown[0]}, which is not a candidate.")
-    return np.isin(np.append(existing, candidates), columns)
-
-
-def _plots(plots: ArrayLike, count: int) -> Ints:
-    array = np.asarray(plots)
-    if array.shape != (count,) or array.dtype.kind not in "iu":
-        raise InputError(
-            f"plots must have a whole number for each of the {count:,} columns of costs."
-        )
-    return array.astype(np.int64)
-
-
-def _share(name: str, share: float) -> float:
-    check_number(f"`{name}`", share, 0)
-    if not 0 < share <= 1:
-        raise InputError(
-            f"`{name}` is {share:g}, but it must be a share above 0 and up to 1, such as 0.9."
-        )
-    return float(share)
-
-
-def _filled(terms: Terms, share: float) -> Terms:
-    capacity, sizes = terms.capacity, terms.sizes
-    if capacity is None and sizes is None:
-        raise InputError("`max_fill` is a share of a capacity. Give capacities or sizes.")
-    return replace(
-        terms,
-        capacity=None if capacity is None else share * capacity,
-        sizes=sizes and sizes._replace(capacity=share * sizes.capacity),
-    )
-
-
-def _sizes(sizes: Any) -> Sizes:
-    """From a DataFrame, a mapping of columns, mappings that are rows, or rows of numbers."""
-    if isinstance(sizes, list | tuple) and sizes and all(isinstance(row, Mapping) for row in sizes):
-        is_whole = all("capacity" in row for row in sizes)
-        sizes = {key: [row.get(key, 0) for row in sizes] for key in set().union(*sizes) if is_whole}
-    if hasattr(sizes, "keys"):
-        if unknown := sorted(map(str, set(sizes.keys()) - {"size", *_SIZE_COLUMNS})):
-            raise InputError(
-                f"sizes has a column {unknown[0]!r}. It takes size, {', '.join(_SIZE_COLUMNS)}."
-            )
-        columns = {key: sizes[key] for key in _SIZE_COLUMNS if key in sizes}
-    else:
-        rows = _numbers("sizes", sizes)
-        is_table = rows.ndim == 2 and rows.shape[1] <= len(_SIZE_COLUMNS)
-        columns = dict(zip(_SIZE_COLUMNS, rows.T, strict=False)) if is_table else {}
-    count = np.size(columns.get("capacity", []))
-    if not 0 < count <= MOST_SIZES:
-        raise InputError(
-            f"sizes must have 1 to {MOST_SIZES} rows, each with a capacity and a cost."
-        )
-    return Sizes._make(
-        _amounts(
-            f"sizes' {key}", columns.get(key, np.zeros(count)), count, "sizes", key == "capacity"
-        )
-        for key in _SIZE_COLUMNS
-    )
-
-
-def _numbers(name: str, values: ArrayLike) -> Floats:
-    if np.ma.is_masked(values) or hasattr(values, "toarray"):
-        raise InputError(
-            f"{name} must be a plain array, since a missing entry could mean 0 or inf."
-        )
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind == "c":
-            raise TypeError("they are complex")
-        return array if array.dtype.kind in "fiu" else array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must be an array of numbers: {error}") from None
-
-
-def checked_matrix(costs: ArrayLike, name: str = "costs") -> tuple[Floats, list[str]]:
-    """The costs as the solver takes them, and notes on how they were read."""
-    matrix = _numbers(name, costs)
-    if matrix.ndim != 2 or not matrix.size:
-        raise InputError(
-            f"{name} must have a row for each demand point and a column for each site, "
-            f"but its shape is {matrix.shape}."
-        )
-    if not matrix.min() >= 0:
-        row, column = np.argwhere(~(matrix >= 0))[0]
-        raise InputError(
-            f"{name}[{row}, {column}] is {matrix[row, column]}. A cost must be 0 or more; "
-            "use inf for no route."
-        )
-    matrix, notes = read_markers(matrix)
-    check_costs(matrix, name)
-    return matrix, notes
-
-
-def _amounts(
-    name: str, values: ArrayLike, count: int, each: str, may_be_inf: bool = False
-) -> Floats:
-    array = _numbers(name, values).astype(np.float64)
-    if array.shape != (count,):
-        raise InputError(
-            f"{name} must have one number for each of the {count:,} {each}, "
-            f"but its shape is {array.shape}."
-        )
-    if len(bad := np.flatnonzero(~((np.isfinite(array) | may_be_inf) & (array >= 0)))):
-        rule = "0 or more; use inf for no limit" if may_be_inf else "finite, 0 or more"
-        raise InputError(f"{name}[{bad[0]}] is {array[bad[0]]}. Each must be {rule}.")
-    check_weights(np.where(np.isfinite(array), array, 0.0), name)
-    return array
-
-
-def _columns(name: str, columns: ArrayLike, count: int) -> Ints:
-    array = np.asarray(sorted(columns) if isinstance(columns, set | frozenset) else columns)
-    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
-        raise InputError(
-            f"{name} must be a list of column numbers, such as [0, 4]. "
-            "For a mask, pass numpy.flatnonzero(mask)."
-        )
-    if len(outside := array[(array < 0) | (array >= count)]):
-        raise InputError(f"{name} names column {outside[0]}, but the columns are 0 to {count - 1}.")
-    unique, times = np.unique(array.astype(np.int64), return_counts=True)
-    if (times > 1).any():
-        raise InputError(
-            f"{name} names column {unique[times > 1][0]} more than once. It takes column numbers; "
-            "for a mask, pass numpy.flatnonzero(mask)."
-        )
-    return unique

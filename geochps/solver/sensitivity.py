@@ -1,6 +1,5 @@
 """Questions about a plan: what each site is worth, where else it could stand, which comes first."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +54,7 @@ def site_worth(problem: Problem, search: Search, solution: Solution, budget: Bud
     demand = np.bincount(lines.facility, carried, len(problem.facilities))
     new = new[np.lexsort((problem.facilities[new], -demand[new]))]
     if not problem.keeps_promise(lines):
-        problem = replace(problem, terms=replace(problem.terms, service=None))
+        problem = problem.asking(service=None)
     losses, is_serving = np.full(len(new), np.nan), np.isin(new, serving)
     losses[is_serving] = CapacitatedSearch(problem, search, budget).losses(serving, new[is_serving])
     return SiteWorth(new, np.empty(0), losses, [])

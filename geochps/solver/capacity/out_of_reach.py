@@ -100,7 +100,7 @@ class _Centers:
         is_tied = problem.customers_span_places or (problem.plots[facilities] >= 0).any()
         if not (problem.may_fill or is_tied or problem.terms.limit_costs):
             return float(least)
-        eased = replace(problem, terms=replace(problem.terms, max_trip=limit))
+        eased = problem.asking(max_trip=limit)
         with suppress(InputError):  # too many sites for the memory
             result = CapacitatedSearch(eased, self._search, self._budget).allocate(
                 facilities, False

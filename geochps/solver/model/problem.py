@@ -99,6 +99,10 @@ class Problem:
     def is_required(self) -> Bools:
         return self.by_facility(self.terms.require) > 0
 
+    def asking(self, **changes: Any) -> "Problem":
+        """With some terms changed, on the same routing."""
+        return replace(self, terms=replace(self.terms, **changes))
+
     def enlarged(self, facilities: Ints) -> "Problem":
         """With each annex among these a part of its existing site, which then stays."""
         annexes = facilities[self.hosts[facilities] >= 0]
@@ -110,7 +114,7 @@ class Problem:
         rent[hosts] += rent[annexes]
         keep = ~self.may_close | np.isin(np.arange(len(self.existing)), hosts)
         limited = None if terms.capacity is None else capacity
-        return replace(self, terms=replace(terms, capacity=limited, site_cost=rent, keep=keep))
+        return self.asking(capacity=limited, site_cost=rent, keep=keep)
 
     def at_sizes(self, size: Ints | None = None) -> "Problem":
         """With each site at its size, which is by facility. By default it is the largest."""
@@ -123,8 +127,9 @@ class Problem:
         capacity[sites] = terms.sizes.capacity[chosen]
         rent[sites] += terms.sizes.site_cost[chosen]
         handling[sites] += terms.sizes.handling_cost[chosen]
-        fixed = replace(terms, capacity=capacity, site_cost=rent, handling_cost=handling)
-        return replace(self, terms=replace(fixed, sizes=None, sized=None))
+        return self.asking(
+            capacity=capacity, site_cost=rent, handling_cost=handling, sizes=None, sized=None
+        )
 
     def built(self, facilities: Ints, sizes: Ints | None) -> tuple["Problem", Ints]:
         """With the terms that these sites have at these sizes; and those that are no annex."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from geochps.arrays import Ints
 from geochps.solver.capacity.bound.diving import dive, favoured_sites
+from geochps.solver.capacity.bound.splitting import children_of, count_branches
 from geochps.solver.capacity.bound.tree_node import TreeNode
 from geochps.solver.capacity.cost_table import Flows, TablePlan, scored
 from geochps.solver.capacity.polish.transport import dual_value, transport
@@ -129,7 +130,7 @@ class Tree:
             elif node.is_spent(target) and not node.is_plan:
                 for sites in _likely_sets(node, target, random, budget):
                     leads += self._suggested(node, sites, seen)
-                stack[-1:] = node.branch()
+                stack[-1:] = children_of(node)
             work -= node.work + 1
         return plans + leads
 
@@ -141,7 +142,7 @@ def _likely_sets(
     if not len(node.sub.free) or not node.has_count_choice:
         return []
     is_due = not node.was_dived or random.random() < _DIVING_SHARE
-    if node.is_crowded and is_due and not node.count_branches():
+    if node.is_crowded and is_due and not count_branches(node):
         node.was_dived = True
         return [favoured_sites(dive(node, target, random, budget))]
     return [] if node.is_crowded else [favoured_sites(node)]
