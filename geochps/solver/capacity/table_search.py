@@ -141,7 +141,7 @@ class TableSearch:
                 is_stalled = idle > 1 and self._is_dive_followed
                 if is_stalled and not proving and not is_climbing:
                     return
-                is_bound_s_turn = is_climbing and idle > 0.3 and self._tree.is_rooted
+                is_bound_s_turn = is_climbing and idle > 0.1 and self._tree.is_rooted
                 self._rounds += 1
                 takes_all = (is_stalled and not self._leads) or (
                     is_bound_s_turn and self._rounds % 3

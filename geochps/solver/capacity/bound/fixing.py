@@ -51,7 +51,7 @@ def value_sites(sub: Subproblem, multiplier: Floats, price: Floats, core: int = 
         work = entries // 2 + pack_sites(sub, packing, multiplier, sub.opened)
         for _ in range(2):
             to_open = (rough := valued(sub, packing, multiplier)).to_open[sub.free]
-            likely = sub.free[np.argsort(to_open, kind="stable")[: 2 * core]]
+            likely = sub.free[np.argsort(to_open, kind="stable")[:core]]
             work += pack_sites(sub, packing, multiplier, likely[~packing.is_exact[likely]])
             work += rough.work
     valuation = valued(sub, packing, multiplier)

@@ -88,7 +88,7 @@ class Tree:
         root.work = 0
         while not (is_done or root.work > work or root.bound >= cutoff or self._budget.spent()):
             root.ascend(target, cutoff, _ROOT_STEPS)
-            is_done = root.stalled(target, 5, 0.03) or not len(root.sub.free)
+            is_done = root.stalled(target, 3 if root.is_slow else 5, 0.03) or not len(root.sub.free)
         if root.sub is self._all_plans and target < root.table.ceiling:
             check_bound(root.bound, target)
         if root.bound >= cutoff:

@@ -105,7 +105,7 @@ class TreeNode:
     def is_spent(self, target: float) -> bool:
         """Whether it is time to branch."""
         if self.is_slow:
-            return len(self.history) > 2 and self.stalled(target, 1, 0.07)
+            return len(self.history) > 2 and self.stalled(target, 1, 0.1)
         return self.stalled(target, 1, 0.2)
 
     def deflate(self, target: float) -> None:
@@ -172,7 +172,8 @@ class TreeNode:
         if len(opened) or len(closed):
             is_free = np.ones(len(self.price), np.bool_)
             is_free[opened] = is_free[closed] = False
-            sub, self.valuation = self.sub, None
+            # Closing what it did not choose leaves a valuation as good as it was.
+            sub, self.valuation = self.sub, None if len(opened) else self.valuation
             self.sub = sub._replace(
                 opened=np.concatenate([sub.opened, opened]), free=sub.free[is_free[sub.free]]
             )
