@@ -64,7 +64,9 @@ class TableSearch:
     ) -> None:
         self.table, self._whole, self._random, self._budget = table, whole, random, budget
         self._near, self._noted_gap = near, np.inf
-        self.work = self._improved_at = self._climbed_at = self._restarts = self._rounds = 0
+        self.work = self._improved_at = self._climbed_at = self._restarts = self._rounds = (
+            self._turns
+        ) = 0
         self.memory, self._plans = (
             HarmonyMemory(_MEMORY_SIZE, len(table.load)),
             dict[float, TablePlan](),
@@ -174,8 +176,8 @@ class TableSearch:
         for number, plans in enumerate(in_parallel(lambda task: task(), tasks)):
             for plan in plans:
                 self.offer(plan)
-                if number < from_tree:
-                    self._leads.add(plan)
+                if number < from_tree or (self._has_large_points and not plan.is_whole):
+                    self._leads.add(plan, is_polished=number >= from_tree)
         self._tree.prune(self.cutoff)
         self._leads.prune(self.value)
 
@@ -190,6 +192,9 @@ class TableSearch:
             if self._has_followed:
                 search = split_search(self.table, self._near, self._budget, toll)
                 return partial(self._leads.follow, search, rules, self.value, work)
+            self._turns += 1
+            if self._has_large_points and self.root.is_slow and self._turns % 2:
+                improviser = SplitImproviser(self.table, self._near, self._budget)  # it moves far
         if improviser.plan is None:
             self._restarts += 1
             improviser.restart(self._next_start(), self._restarts)

@@ -29,6 +29,7 @@ class Volume(NamedTuple):
     slope: Floats
     share: Floats  # how often each site has been chosen, of late
     usage: Floats  # the same for each entry of the columns, in this run of steps
+    outside: Floats  # by point: its weight out of reach in the last run. Empty with no promise
     state: Floats
 
 
@@ -52,6 +53,8 @@ def _try_multipliers(sub: Subproblem, packing: Packing, volume: Volume) -> tuple
             volume.slope[len(sub.load)] += packing.taken[k] * columns.outside[k]
         volume.slope[sub.plot_at[site]] += 1
         work += 2 * columns.length[site]
+    for point in range(len(volume.outside)):
+        volume.slope[len(sub.load)] += volume.outside[point] * volume.slope[point]
     volume.state[WORK] += work + choosing + covering + 10 * len(volume.trial)
     return bound, count
 
@@ -63,6 +66,12 @@ def raise_bound(
     """Step the multipliers towards `target` until the bound is at `cutoff`. Returns the steps."""
     for step in range(steps):
         set_trial(volume, volume.scale, target, False)
+        # A point that is out of reach pays the toll, so its multiplier moves with it. Apart, each
+        # would hold the other back.
+        rise = volume.trial[len(sub.load)] - volume.multiplier[len(sub.load)]
+        for point in range(len(volume.outside)):
+            moved = volume.trial[point] + rise * volume.outside[point]
+            volume.trial[point] = min(max(moved, volume.floor[point]), volume.ceiling[point])
         bound, count = _try_multipliers(sub, packing, volume)
         part = judge_trial(volume, volume.scale, bound, 10, False)[0]
         for sites in (sub.opened, sub.free):

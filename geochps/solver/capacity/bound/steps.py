@@ -52,8 +52,8 @@ def _scales(node: TreeNode, gap: float) -> tuple[Floats, Floats]:
     scale[: len(margin)] = by_point
     if node.table.has_promise:
         at, promise = len(margin), node.table.promise
-        slope[at] = max(promise.allowance, 0.02 * promise.weight)
-        scale[at] = 2 * multiplier[at] + 0.1 * by_point.sum() / slope[at]
+        slope[at] = 0.1 * max(promise.allowance, 0.02 * promise.weight)
+        scale[at] = 2 * multiplier[at] + 0.01 * by_point.sum() / slope[at]
     if len(multiplier) > len(margin) + 2:
         # Of thousands of plots only a few are wanted twice. The others' multipliers rest at 0.
         wanted = np.bincount(sub.plot_at[sub.free], node.volume.share[sub.free], len(scale))
@@ -74,6 +74,8 @@ def take_steps(node: TreeNode, target: float, cutoff: float, steps: int) -> None
     volume.share[:] = np.bincount(sites, volume.share[sites], len(zeros))
     ceiling, floor = volume.multiplier + _TRUST * scale, volume.floor.copy()
     floor[at] = max(volume.multiplier[at] - _TRUST * scale[at], 0.0)
+    outside = volume.outside * (node.settled_at < 0)[: len(volume.outside)]
+    ceiling[: len(outside)] += outside * (ceiling[at] - volume.multiplier[at])
     columns = kept_entries(sub, sites, np.append(ceiling[:at], floor[at]), zeros, zeros)
     trial, slope = np.empty((2, len(scale)))
     usage = np.zeros(len(columns.cost))
@@ -84,6 +86,7 @@ def take_steps(node: TreeNode, target: float, cutoff: float, steps: int) -> None
         trial=trial,
         slope=slope,
         usage=usage,
+        outside=outside,
     )
     volume.state[[BOUND, WORK]] = now, 0
     core = sub._replace(columns=columns, free=free)
@@ -95,4 +98,10 @@ def take_steps(node: TreeNode, target: float, cutoff: float, steps: int) -> None
     used = np.flatnonzero(usage)
     site = np.repeat(sites, columns.length[sites])
     node.flows = Flows(columns.point[used], site[used], usage[used] / taken)
+    if node.table.has_promise:
+        point, server, share = node.flows
+        far = np.bincount(point, share * node.table.outside_of(server, point), at)
+        node.volume = node.volume._replace(
+            outside=far / np.maximum(np.bincount(point, share, at), 1.0)
+        )
     node.work += int(volume.state[WORK] + 2 * sub.columns.length[sites].sum())

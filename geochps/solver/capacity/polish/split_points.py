@@ -20,6 +20,7 @@ from geochps.solver.harmony.rules import Rules
 from geochps.solver.model.budget import Budget
 
 _MOST_FAILURES, _MOST_MOVES, _MOST_STRANDED, _RESIZED_NEARBY = 3, 50, 8, 6
+_NEARBY_CELLS = 100_000  # with few points and few sites, each can afford to look farther
 
 
 class SplitSearch:
@@ -129,9 +130,8 @@ class SplitSearch:
     def _listed(self, points: Ints) -> tuple[Ints, Ints]:
         """The sites nearest to each point, and beside each the position of that point."""
         table, lists = self._table, self._near.lists
-        entries = lists.start[points, None] + np.arange(
-            self.nearby * len(table.kind) // len(table.cost)
-        )
+        places = max(self.nearby, _NEARBY_CELLS // len(table.load) * (len(points) <= 30))
+        entries = lists.start[points, None] + np.arange(places * len(table.kind) // len(table.cost))
         listed = entries < lists.start[points + 1, None]
         return lists.site[entries[listed]], np.nonzero(listed)[0]
 
