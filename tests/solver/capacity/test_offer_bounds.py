@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geochps.solver import Budget
-from geochps.solver.capacity.bound import counts, fixing
+from geochps.solver.capacity.bound import counts, fixing, splitting
 from geochps.solver.capacity.bound.tree import Tree
 from geochps.solver.capacity.bound.tree_node import TreeNode
 from geochps.solver.capacity.bound.worth import all_multipliers, subproblem
-from geochps.solver.capacity.cost_table import NEW, Limits, nearness, table_of
+from geochps.solver.capacity.cost_table import NEW, Flows, Limits, nearness, table_of
 from geochps.solver.capacity.formulation import Formulation, Points, ServiceTerms, site_terms
 from geochps.solver.capacity.full_pricing import price_all_sites
 from geochps.solver.capacity.polish.transport import dual_value, transport
@@ -110,6 +110,42 @@ def test_branches_on_counts_and_areas_lose_no_set_of_sites(seed):
             sides, left = counts.with_area(limited, area), {x for x in left if set(x) & set(area)}
         assert left <= set().union(*map(holding, sides))
         limited = sides[random.integers(len(sides))] if sides else limited
+
+
+def holds_plan(node, sites, server):
+    sub, (_, start, length, point, *_) = node.sub, node.sub.columns
+    pairs = {(i, j) for j in sites for i in point[start[j] : start[j] + length[j]]}
+    return (
+        node.bound < np.inf
+        and set(sub.opened) <= set(sites) <= {*sub.opened, *sub.free}
+        and allows(sub.counts, sub.kind, sites)
+        and all(node.settled_at[i] == j or (i, j) in pairs for i, j in enumerate(server))
+    )
+
+
+@settings(max_examples=25)
+@given(seeds, st.booleans())
+def test_a_split_on_an_area_or_on_a_point_s_reach_loses_no_plan(seed, on_area):
+    table, random = table_of_offers(5 * seed, points=3), np.random.default_rng(seed)
+    table = table._replace(
+        cost=random.random((4, 3)),
+        capacity=table.capacity + 30,
+        kind=np.full(8, NEW, np.int8),
+        limits=Limits(3, 0, 1, 3),
+        promise=table.promise._replace(outside=np.eye(4, 3), allowance=9.0),
+    )
+    node = TreeNode(table, True, np.zeros(3), 1.0, nearness(table.cost, 2, table.row))
+    node.volume.share[2:] = 0.5 * on_area
+    node.flows = Flows(np.array([1, 1]), np.array([2, 4]), np.array([0.5, 0.5]))
+    with (
+        mock.patch.object(TreeNode, "is_crowded", on_area),
+        mock.patch.object(splitting, "count_branches", return_value=[]),
+    ):
+        children = splitting.children_of(node)
+    assert len(children) == 2 + on_area
+    for sites in allowed_sets(table):
+        for server in itertools.product(sites, repeat=3):
+            assert any(holds_plan(child, sites, server) for child in children)
 
 
 @given(seeds)
