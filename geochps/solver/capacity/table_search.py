@@ -41,7 +41,7 @@ from geochps.solver.model.incumbent import all_whole, report
 _MEMORY_SIZE, _TASKS = 10, 2
 _FIRST_ROUND_WORK, _LEAST_ROUND_WORK, _MOST_ROUND_WORK = 1_000_000, 20_000_000, 150_000_000
 _LEAST_GAIN = 2e-5  # a smaller one does not prolong the search
-_FIRST_POOL, _FIRST_TOLL = 200, 0.2
+_FIRST_POOL, _FIRST_TOLL, _MOST_LEAD_SITES = 200, 0.2, 120
 _SMALL_GAP, _FAIR_GAP = 0.001, 0.003
 
 
@@ -96,6 +96,8 @@ class TableSearch:
         kind = WholeImproviser if self._has_large_points else SplitImproviser
         self._improvisers = [kind(table, near, budget) for _ in range(_TASKS)]
         self._leads = Leads(table, whole and self._has_large_points, budget)
+        # With hundreds of sites a lead takes too long to follow up, and starts the next walk.
+        self._suggestion: TablePlan | None = None
         self._is_dive_followed = self._has_followed = False
         self._round_work = int(np.clip(10 * first.work, _LEAST_ROUND_WORK, _MOST_ROUND_WORK))
 
@@ -139,15 +141,16 @@ class TableSearch:
                 idle, gap = (self.work - self._improved_at) / patience, 1 - self.bound / self.value
                 if self._whole and not self._has_large_points:  # what is left then is the rounding
                     idle /= np.clip(gap / _SMALL_GAP, 0.2, 1.0)
+                elif gap < 2 * _SMALL_GAP and self._has_large_points:  # a proof may be near
+                    idle /= 2
                 is_climbing = branching and self._is_climbing(gap, patience)
-                is_stalled = idle > 1 and self._is_dive_followed
+                is_stalled = idle > (3 if self._suggestion else 1) and self._is_dive_followed
                 if is_stalled and not proving and not is_climbing:
                     return
                 is_bound_s_turn = is_climbing and idle > 0.1 and self._tree.is_rooted
                 self._rounds += 1
-                takes_all = (is_stalled and not self._leads) or (
-                    is_bound_s_turn and self._rounds % 3
-                )
+                takes_all = is_stalled and not self._leads
+                takes_all |= is_bound_s_turn and self._rounds % 3 > 0
                 self._play_round(min(idle, 1.0), _TASKS if takes_all else int(branching))
                 if reporting and not self.best.excess:
                     report(self.value, self.bound)
@@ -173,10 +176,15 @@ class TableSearch:
             tasks.append(self._search_task(improviser, rules, work * (1 + self.root.is_slow)))
             self._is_dive_followed |= was_rooted
         self.work += len(tasks) * work
-        for number, plans in enumerate(in_parallel(lambda task: task(), tasks)):
+        found = in_parallel(lambda task: task(), tasks)
+        # Until the root's bound has settled its leads are poor, and worth only a quick look.
+        most_lead_sites = _MOST_LEAD_SITES // (1 if self._tree.is_rooted else 4)
+        for number, plans in enumerate(found):
             for plan in plans:
                 self.offer(plan)
-                if number < from_tree or (self._has_large_points and not plan.is_whole):
+                if len(plan.sites) > most_lead_sites and self._has_large_points:
+                    self._suggestion = plan if number < from_tree else self._suggestion
+                elif number < from_tree or (self._has_large_points and not plan.is_whole):
                     self._leads.add(plan, is_polished=number >= from_tree)
         self._tree.prune(self.cutoff)
         self._leads.prune(self.value)
@@ -193,7 +201,8 @@ class TableSearch:
                 search = split_search(self.table, self._near, self._budget, toll)
                 return partial(self._leads.follow, search, rules, self.value, work)
             self._turns += 1
-            if self._has_large_points and self.root.is_slow and self._turns % 2:
+            is_small = len(self.best.sites) <= _MOST_LEAD_SITES
+            if self._has_large_points and self.root.is_slow and is_small and self._turns % 2:
                 improviser = SplitImproviser(self.table, self._near, self._budget)  # it moves far
         if improviser.plan is None:
             self._restarts += 1
@@ -210,9 +219,10 @@ class TableSearch:
         return free.astype(np.int32)
 
     def _next_start(self) -> TablePlan:
-        harmonies = self.memory.harmonies
+        suggestion, self._suggestion, harmonies = self._suggestion, None, self.memory.harmonies
         other = harmonies[self._random.integers(len(harmonies))]
-        return self._plans[(self.memory.best if self._random.random() < 0.5 else other).value]
+        harmony = self.memory.best if self._random.random() < 0.5 else other
+        return suggestion or self._plans[harmony.value]
 
     def offer(self, plan: TablePlan) -> None:
         is_usable = plan.is_whole or not self._whole
