@@ -88,7 +88,8 @@ def deeds_text(result: Result) -> str:
         "moves": _listed([f"{called(old)} to {called(new)}" for old, new, _ in moved]),
         "closes": _listed([*map(called, closed)]),
     }
-    return ", ".join(f"{verb} {sites}" for verb, sites in deeds.items() if sites)
+    done = [f"{verb} {sites}" for verb, sites in deeds.items() if sites]
+    return ", and ".join(filter(None, [", ".join(done[:-1]), *done[-1:]]))
 
 
 def _listed(sites: list[str], required: Sequence[str] = ()) -> str:
