@@ -1,7 +1,6 @@
 """The user's own sites, and the best plan of as many to set beside them."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -56,8 +55,7 @@ def _standing(
             return own[solve(built, len(proposed), question.search(), budget).facilities], None
         except NoPlanError as error:
             refusal = error
-    plain: dict[str, Any] = dict.fromkeys([*CHOICES, "require"])
-    problem = replace(problem, terms=replace(terms, keep=keep, **plain))
+    problem = problem.asking(keep=keep, **dict.fromkeys([*CHOICES, "require"]))
     return best_closures(problem, question.search(), proposed, budget), refusal
 
 

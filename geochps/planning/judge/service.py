@@ -46,7 +46,7 @@ def serve(
     terms, total, fill = held.terms, question.loads.sum(), question.request.max_fill
 
     def allocated(**changes: Any) -> Solution:
-        problem = replace(held, terms=replace(terms, **changes)) if changes else held
+        problem = held.asking(**changes) if changes else held
         solution = allocate(problem, question.search(), facilities, budget)
         return _with_sizes(question, solution, size)
 
@@ -86,7 +86,7 @@ def loss_without(question: Question, solution: Solution, annex: int, budget: Bud
     """As for any site, points may then be split. It is inf if the others cannot do without it."""
     opened, goal = np.array(solution.facilities), question.goal
     held = held_at(question.problem, opened, np.array(solution.facility_sizes))
-    held = replace(held, terms=replace(held.terms, split=True, customer=None))
+    held = held.asking(split=True, customer=None)
     if budget.spent():
         return np.nan
     rest = allocate(held, question.search(), opened[opened != annex], budget)

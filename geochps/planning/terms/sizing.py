@@ -59,7 +59,7 @@ def held_at(problem: Problem, facilities: Ints, size: Ints) -> Problem:
             own[name][held] = by_size[size] + (0.0 if name == "capacity" else values[held])
     sized = terms.sized.copy()
     sized[held] = False
-    return replace(problem, terms=replace(terms, sized=sized, **own))  # type: ignore[arg-type]
+    return problem.asking(sized=sized, **own)
 
 
 def names_size(layer: Layer) -> Bools:

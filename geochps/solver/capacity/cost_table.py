@@ -147,6 +147,11 @@ class Flows(NamedTuple):
     def take(self, lines: Bools) -> "Flows":
         return Flows(self.point[lines], self.site[lines], self.share[lines])
 
+    def overloads(self, load: Floats, capacity: Floats) -> Floats:
+        """By site: the load past its capacity, or 0 if that is no more than rounding."""
+        used = np.bincount(self.site, self.share * load[self.point], len(capacity))
+        return np.where(used > capacity * FIT**4, used - capacity, 0.0)
+
 
 class TablePlan(NamedTuple):
     sites: Ints  # the open ones, in ascending order
@@ -180,9 +185,9 @@ def scored(
     is_open[sites] = True
     routed = np.isfinite(cost) & is_open[flows.site]
     flows = flows.take(routed)
-    used = np.bincount(flows.site, flows.share * table.load[flows.point], len(table.capacity))
+    over = flows.overloads(table.load, table.capacity)
     stranded = np.bincount(flows.point, minlength=len(table.load)) == 0
-    excess = (used - table.capacity)[used > table.capacity * FIT**4].sum()
+    excess = over[over > 0].sum()
     excess += (table.load[stranded] + 1).sum()
     outside = float((flows.share * table.outside_of(flows.site, flows.point)).sum())
     excess += (outside - table.promise.allowance) if outside > FIT * table.promise.allowance else 0

@@ -84,9 +84,9 @@ class HardPointSearch:
 
     def _failed(self, plan: TablePlan) -> Bools:
         """The points with no route, and those of overfull sites."""
-        point, site, share = plan.flows
+        point, site, _ = plan.flows
         load, capacity = self._model.points.load, self._model.sites.capacity
-        is_over = np.bincount(site, share * load[point], len(capacity)) > FIT**4 * capacity
+        is_over = plan.flows.overloads(load, capacity) > 0
         is_failed = np.bincount(point, minlength=len(load)) == 0
         is_failed[point[is_over[site] & (load[point] > 0)]] = True
         return is_failed

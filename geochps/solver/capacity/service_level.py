@@ -87,7 +87,7 @@ def _best_share(
             and found.objective is not None
             and (reached - found.objective) / total >= most - _ROUNDING
         ):
-            return found.facilities, (reached - found.objective) / total, 0.0
+            return found.facilities, (reached - found.objective) / total, most
         found = solver.solve(p, covering)
     assert found.objective is not None
     assert found.bound is not None

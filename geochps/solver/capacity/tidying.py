@@ -46,10 +46,11 @@ def least_changed(table: CostTable, plan: TablePlan, may_shrink: bool) -> TableP
             heirs = sites[cost.argmin(axis=0)]
             after = used + np.bincount(heirs, load[lines], len(used))
             is_no_dearer = share[lines] @ cost.min(axis=0) + table.site_cost[reopened].sum() <= paid
+            if not (is_no_dearer and (after <= FIT * table.capacity)[heirs].all()):
+                continue
             moved = server.copy()
             moved[lines] = heirs
-            is_kept = share @ table.outside_of(moved, point) <= FIT * table.promise.allowance
-            if is_no_dearer and is_kept and (after <= FIT * table.capacity)[heirs].all():
+            if share @ table.outside_of(moved, point) <= FIT * table.promise.allowance:
                 is_open[site], is_open[reopened], server, used = False, True, moved, after
                 break
     if may_shrink:

@@ -73,7 +73,8 @@ class Problem:
     @cached_property
     def plots(self) -> Ints:
         """By facility, from 0; or -1."""
-        plot = np.full(len(self.facilities), -1) if self.terms.plot is None else self.terms.plot
+        if (plot := self.terms.plot) is None:
+            return np.full(len(self.facilities), -1)
         return np.where(plot < 0, -1, np.unique(plot, return_inverse=True)[1])
 
     @cached_property

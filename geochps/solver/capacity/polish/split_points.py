@@ -75,10 +75,8 @@ class SplitSearch:
         table = self._table
         opening = opening_of(table, plan, plan.main_sites(len(table.load)))
         if plan.excess:
-            point, site, share = plan.flows
-            used = np.bincount(site, share * table.load[point], len(table.kind))
             rate = 5 * plan.value / (table.load.sum() or 1)
-            opening.price[used > FIT**4 * table.capacity] += rate
+            opening.price[plan.flows.overloads(table.load, table.capacity) > 0] += rate
         return opening
 
     def _tried(self, sites: Ints, guess: Floats) -> TablePlan:
